@@ -88,9 +88,9 @@ func (b *Broker) resumeOrders() error {
 // loadAll opens every config and role, which sets their timers.
 func (b *Broker) loadAll() error {
 	ctx := b.group.Running
-	configs, configsErr := b.store.ConfigNames(ctx)
+	configs, configsErr := b.store.Configs.List(ctx, "")
 	withTokens, tokensErr := b.store.RolesWithTokens(ctx)
-	roles, rolesErr := b.store.RoleNames(ctx, "")
+	roles, rolesErr := b.store.Roles.Names(ctx, "")
 	failure := errors.Join(configsErr, tokensErr, rolesErr)
 	note := func(err error) {
 		if errors.Is(err, store.ErrUnreadable) {

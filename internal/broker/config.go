@@ -31,7 +31,9 @@ func (b *Broker) Config(ctx context.Context, name string) (*ConfigView, error) {
 }
 
 // ConfigNames lists the configs.
-func (b *Broker) ConfigNames(ctx context.Context) ([]string, error) { return b.store.ConfigNames(ctx) }
+func (b *Broker) ConfigNames(ctx context.Context) ([]string, error) {
+	return b.store.Configs.List(ctx, "")
+}
 
 // WriteConfig creates or changes a config, and returns warnings. Whatever its last
 // revision held up is tried again.

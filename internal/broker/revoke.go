@@ -62,7 +62,7 @@ func (b *Broker) Revoke(ctx context.Context, name string, allSessions bool) (rep
 
 // RevokeFolder is Revoke for every role under a folder, which ends in "/".
 func (b *Broker) RevokeFolder(ctx context.Context, folder string) (*revoke.Summary, error) {
-	names, err := b.store.ListRoles(ctx, folder)
+	names, err := b.store.Roles.List(ctx, folder)
 	if err != nil {
 		return nil, err
 	}

@@ -55,12 +55,12 @@ func (b *Broker) Role(ctx context.Context, name string) (view *RoleDraft, err er
 
 // ListRoles lists one level under a folder, which is empty or ends in "/".
 func (b *Broker) ListRoles(ctx context.Context, folder string) ([]string, error) {
-	return b.store.ListRoles(ctx, folder)
+	return b.store.Roles.List(ctx, folder)
 }
 
 // roleNames returns every name under a folder that has a role or tokens, in storage or on their way there.
 func (b *Broker) roleNames(ctx context.Context, folder string) ([]string, error) {
-	roles, rolesErr := b.store.RoleNames(ctx, folder)
+	roles, rolesErr := b.store.Roles.Names(ctx, folder)
 	names, tokensErr := b.store.RolesWithTokens(ctx)
 	for _, r := range b.roles.Loaded() {
 		names = append(names, r.Name)

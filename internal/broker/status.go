@@ -58,7 +58,7 @@ func (b *Broker) Status(ctx context.Context, name string) (status *Status, err e
 
 // Statuses returns the health of every role under a folder, by full name.
 func (b *Broker) Statuses(ctx context.Context, folder string) (map[string]*Status, error) {
-	names, err := b.store.RoleNames(ctx, folder)
+	names, err := b.store.Roles.Names(ctx, folder)
 	if err != nil {
 		return nil, err
 	}

@@ -83,7 +83,7 @@ func (r *Registry) Get(ctx context.Context, name string) (*Client, error) {
 	if c := r.Cached(name); c != nil {
 		return c, nil
 	}
-	config, err := r.store.Config(ctx, name)
+	config, err := r.store.Configs.Get(ctx, name)
 	if config == nil {
 		return nil, err
 	}

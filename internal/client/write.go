@@ -106,7 +106,7 @@ func (r *Registry) swap(ctx context.Context, name string, old *Client, config st
 		return nil, errChanged
 	}
 	// A caller who hangs up must not leave memory and storage apart.
-	if err := r.store.PutConfig(context.WithoutCancel(ctx), name, &config); err != nil {
+	if err := r.store.Configs.Set(context.WithoutCancel(ctx), name, &config); err != nil {
 		return nil, err
 	}
 	return r.install(name, config, pc), nil
@@ -166,7 +166,7 @@ func (r *Registry) remove(ctx context.Context, name string) error {
 		return err
 	}
 	defer r.storing.Release(1)
-	if err := r.store.DeleteConfig(context.WithoutCancel(ctx), name); err != nil {
+	if err := r.store.Configs.Delete(context.WithoutCancel(ctx), name); err != nil {
 		return err
 	}
 	r.mu.Lock()

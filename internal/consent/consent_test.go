@@ -42,7 +42,7 @@ func withFlow(t *testing.T, kind providers.Grant, test func(flow)) {
 	t.Helper()
 	mounttest.Run(t, func(m *mounttest.Mount) {
 		binding := m.Clients.Cached("c").Binding().Login
-		m.Must(m.Store.PutRole(m.Context(), roleName, &store.Role{
+		m.Must(m.Store.Roles.Set(m.Context(), roleName, &store.Role{
 			Settings: store.Settings{Config: "c", Binding: binding, Login: providers.Login{Grant: kind}},
 			State:    store.State{Session: store.Session{RefreshToken: "old-refresh", Binding: binding}},
 		}))
@@ -77,7 +77,7 @@ func (f flow) complete(query url.Values) error {
 }
 
 func (f flow) stored() store.State {
-	record, err := f.Store.Role(f.Context(), roleName)
+	record, err := f.Store.Roles.Get(f.Context(), roleName)
 	f.Must(err)
 	return record.State
 }

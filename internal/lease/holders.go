@@ -39,6 +39,8 @@ type page struct {
 	nextWrite, lastWrite *background.Task
 }
 
+func (t *token) keyOf(p *page) string { return t.ID + "." + p.id }
+
 func (h *holders) leases() int { return h.live - len(h.reserved) }
 
 func (h *holders) add(deadline time.Time) (*page, int) {
@@ -134,21 +136,19 @@ func (s *Tokens) flush(t *token, p *page) *background.Task {
 	return p.nextWrite
 }
 
-func (s *Tokens) writePage(t *token, p *page) (err error) {
+func (s *Tokens) writePage(t *token, p *page) error {
 	s.mu.Lock()
 	p.nextWrite = nil
-	key, record := store.PageKey{Token: t.ID, Page: p.id}, store.Holders{Deadlines: slices.Clone(p.deadlines)}
-	drop := p.live == 0 && t.anchor != nil && t.anchor != p
-	if drop && t.open == p {
+	var record *store.Holders
+	key, drop := t.keyOf(p), p.live == 0 && t.anchor != nil && t.anchor != p
+	if !drop {
+		record = &store.Holders{Deadlines: slices.Clone(p.deadlines)}
+	} else if t.open == p {
 		t.open = nil
 	}
 	s.mu.Unlock()
 
-	if drop {
-		err = s.mount.Store.DeleteHolders(s.mount.Group.Draining, s.role, key)
-	} else {
-		err = s.mount.Store.PutHolders(s.mount.Group.Draining, s.role, key, record)
-	}
+	err := s.mount.Store.Holders(s.role).Set(s.mount.Group.Draining, key, record)
 
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -59,7 +60,7 @@ type token struct {
 
 // Load reads a role's tokens from storage. current is the ID of the one that readers get.
 func (m *Mount) Load(ctx context.Context, role, current string) (*Tokens, error) {
-	records, err := m.Store.Tokens(ctx, role)
+	records, err := m.Store.Tokens(role).All(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -68,14 +69,15 @@ func (m *Mount) Load(ctx context.Context, role, current string) (*Tokens, error)
 		s.all = append(s.all, &token{Token: record, uncounted: !record.EndsWithLeases()})
 	}
 	if slices.ContainsFunc(s.all, func(t *token) bool { return t.EndsWithLeases() }) {
-		pages, err := m.Store.Holders(ctx, role)
+		pages, err := m.Store.Holders(role).All(ctx)
 		if err != nil {
 			return nil, err
 		}
 		for key, record := range pages {
-			if t := s.find(key.Token); t != nil {
+			id, page, _ := strings.Cut(key, ".")
+			if t := s.find(id); t != nil {
 				t.leaseEnded = true // If none of these holders is left, a lease has ended.
-				t.restore(key.Page, record.Deadlines)
+				t.restore(page, record.Deadlines)
 			}
 		}
 	}
@@ -153,7 +155,7 @@ func (s *Tokens) Store(ctx context.Context, id string) error {
 	var write *background.Task
 	err := s.with(id, func(t *token) error {
 		record := t.Token
-		write = background.Start(func() error { return s.mount.Store.PutToken(ctx, s.role, record) })
+		write = background.Start(func() error { return s.mount.Store.Tokens(s.role).Set(ctx, id, record) })
 		t.storing = write
 		return nil
 	})
@@ -319,7 +321,7 @@ func (s *Tokens) end(t *token) *revoke.Revocation {
 	item := revoke.Item{Role: s.role, Token: *t.Token, Writes: []*background.Task{t.storing}}
 	for _, p := range t.pages {
 		if t.EndsWithLeases() {
-			item.Pages = append(item.Pages, p.id)
+			item.Pages = append(item.Pages, t.keyOf(p))
 			item.Writes = append(item.Writes, p.lastWrite)
 		}
 	}

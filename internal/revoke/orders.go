@@ -63,7 +63,7 @@ func (o *Orders) Load(ctx context.Context) ([]*Order, error) {
 		if open := o.open.Load(); open != nil {
 			return *open, nil
 		}
-		stored, err := o.store.Orders(ctx)
+		stored, err := o.store.Orders.All(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -85,12 +85,12 @@ func (o *Orders) Place(ctx context.Context, scope store.Order, logout *backgroun
 	}
 	order := &Order{Order: scope, ID: store.NewID(), Logout: logout, results: map[string]*Result{}}
 	o.change(func(open []*Order) []*Order { return append(open, order) })
-	return order, o.store.PutOrder(context.WithoutCancel(ctx), order.ID, scope)
+	return order, o.store.Orders.Set(context.WithoutCancel(ctx), order.ID, &scope)
 }
 
 // Close forgets an order that has been carried out.
 func (o *Orders) Close(ctx context.Context, order *Order) error {
-	err := o.store.DeleteOrder(ctx, order.ID)
+	err := o.store.Orders.Delete(ctx, order.ID)
 	if err == nil {
 		o.change(func(open []*Order) []*Order {
 			return slices.DeleteFunc(open, func(other *Order) bool { return other == order })

@@ -34,7 +34,7 @@ const maxWait = 10 * time.Second
 type Item struct {
 	Role  string
 	Token store.Token
-	// Pages are its records of holders, and Writes those of its writes that are still in flight.
+	// Pages name its records of holders, and Writes those of its writes that are still in flight.
 	Pages  []string
 	Writes []*background.Task
 }

@@ -29,19 +29,19 @@ func add(m *mount, t *store.Token) *revoke.Revocation {
 }
 
 func stored(m *mount, id string) *store.Token {
-	tokens, err := m.Store.Tokens(m.Context(), "r")
+	tokens, err := m.Store.Tokens("r").All(m.Context())
 	m.Must(err)
 	return tokens[id]
 }
 
 func TestTokenIsMarkedThenRevokedThenDeletedWithItsHolders(t *testing.T) {
 	mounttest.Run(t, func(m *mount) {
-		m.Must(m.Store.PutHolders(m.Context(), "r", store.PageKey{Token: "a", Page: "p"}, store.Holders{}))
+		m.Must(m.Store.Holders("r").Set(m.Context(), "a.p", &store.Holders{}))
 		m.Answer(func(mounttest.Request) reply {
 			m.Check(stored(m, "a").Revoking, "the provider was asked before the mark was stored")
 			return reply{}
 		})
-		r := m.Queue.Add(revoke.Item{Role: "r", Token: *m.Token("a"), Pages: []string{"p"}})
+		r := m.Queue.Add(revoke.Item{Role: "r", Token: *m.Token("a"), Pages: []string{"a.p"}})
 		m.Check(add(m, m.Token("a")) == r, "one token was queued twice")
 		m.Must(m.Queue.Wait(m.Context(), r))
 		m.Pass(time.Hour)
@@ -66,7 +66,7 @@ func TestProviderIsNotAskedUntilStorageTakesTheMark(t *testing.T) {
 func TestEarlierWriteCannotLandAfterTheQueues(t *testing.T) {
 	mounttest.Run(t, func(m *mount) {
 		token := m.Token("a")
-		slow := background.Start(func() error { time.Sleep(time.Second); return m.Store.PutToken(m.Context(), "r", token) })
+		slow := background.Start(func() error { time.Sleep(time.Second); return m.Store.Tokens("r").Set(m.Context(), "a", token) })
 		m.Queue.Add(revoke.Item{Role: "r", Token: *token, Writes: []*background.Task{slow}})
 		m.Pass(time.Minute)
 		m.Check(stored(m, "a") == nil, "the revoked token is back in storage")

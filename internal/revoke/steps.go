@@ -35,11 +35,11 @@ func (q *Queue) advance(r *Revocation) error {
 
 	// Holders go first, since only the token leads to them.
 	for _, page := range r.Pages {
-		if err := q.store.DeleteHolders(ctx, r.Role, store.PageKey{Token: r.Token.ID, Page: page}); err != nil {
+		if err := q.store.Holders(r.Role).Delete(ctx, page); err != nil {
 			return err
 		}
 	}
-	if err := q.store.DeleteToken(ctx, r.Role, r.Token.ID); err != nil {
+	if err := q.store.Tokens(r.Role).Delete(ctx, r.Token.ID); err != nil {
 		return err
 	}
 	q.remove(r)
@@ -63,7 +63,7 @@ func (q *Queue) Mark(ctx context.Context, r *Revocation) error {
 		return nil
 	}
 	r.awaitWrites(ctx)
-	err := q.store.PutToken(ctx, r.Role, r.record())
+	err := q.store.Tokens(r.Role).Set(ctx, r.Token.ID, r.record())
 	r.update(func(p *Progress) { p.Marked = err == nil })
 	return err
 }
@@ -93,7 +93,7 @@ func (q *Queue) revoke(ctx context.Context, r *Revocation) error {
 		r.setOutcome(NotRevoked)
 		q.setUnsupported(r, true)
 		t.Unsupported = true
-		return q.store.PutToken(ctx, r.Role, t)
+		return q.store.Tokens(r.Role).Set(ctx, t.ID, t)
 	}
 	return err
 }

@@ -157,12 +157,8 @@ func (r Operation) storeToken(ctx context.Context, token *store.Token) error {
 
 // Write stores a record that memory does not take on, such as one that shows a
 // refresh token to be in flight. nil deletes the stored one.
-func (r Operation) Write(ctx context.Context, record *store.Role) (err error) {
-	if record == nil {
-		err = r.registry.Store.DeleteRole(ctx, r.Name)
-	} else {
-		err = r.registry.Store.PutRole(ctx, r.Name, record)
-	}
+func (r Operation) Write(ctx context.Context, record *store.Role) error {
+	err := r.registry.Store.Roles.Set(ctx, r.Name, record)
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.stored = record

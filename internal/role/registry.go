@@ -81,7 +81,7 @@ func (g *Registry) load(ctx context.Context, s *slot) (first bool, err error) {
 	if _, err := g.orders.Load(ctx); err != nil {
 		return false, err
 	}
-	record, err := g.Store.Role(ctx, s.Name)
+	record, err := g.Store.Roles.Get(ctx, s.Name)
 	if err != nil {
 		return false, err
 	}

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"context"
 	"time"
 
 	"vault-plugin-secrets-oauth/providers"
@@ -22,21 +21,3 @@ type Config struct {
 	// RevocationRefused is in records of v0.1.0, and is ignored: a refusal concerns one role.
 	RevocationRefused bool `json:"revocation_refused,omitempty"`
 }
-
-// Config returns the named config, or nil.
-func (s *Store) Config(ctx context.Context, name string) (*Config, error) {
-	return get[Config](ctx, s, configPrefix+name)
-}
-
-// PutConfig writes a config.
-func (s *Store) PutConfig(ctx context.Context, name string, config *Config) error {
-	return put(ctx, s, configPrefix+name, config.format(), config)
-}
-
-// DeleteConfig removes a config.
-func (s *Store) DeleteConfig(ctx context.Context, name string) error {
-	return s.delete(ctx, configPrefix+name)
-}
-
-// ConfigNames lists the configs.
-func (s *Store) ConfigNames(ctx context.Context) ([]string, error) { return s.list(ctx, configPrefix) }

@@ -30,19 +30,20 @@ func CheckFormat(what string, format int) error {
 	return nil
 }
 
-func formatIf(fitsFormat1 bool) int {
-	if fitsFormat1 {
-		return 1
+func formatOf(record any) int {
+	var needsFormat2 bool
+	switch r := record.(type) {
+	case *Config:
+		needsFormat2 = r.Disabled || !r.Client.FitsFormat1()
+	case *Role:
+		needsFormat2 = r.Settings.Disabled || r.State.Session.Callback != nil || !r.Settings.Login.FitsFormat1()
+	case *Token:
+		needsFormat2 = r.Bound || r.Client != nil && !r.Client.FitsFormat1()
+	case *Order:
+		needsFormat2 = true
 	}
-	return 2
-}
-
-func (c *Config) format() int { return formatIf(!c.Disabled && c.Client.FitsFormat1()) }
-
-func (t *Token) format() int {
-	return formatIf(!t.Bound && (t.Client == nil || t.Client.FitsFormat1()))
-}
-
-func (r *Role) format() int {
-	return formatIf(!r.Settings.Disabled && r.State.Session.Callback == nil && r.Settings.Login.FitsFormat1())
+	if needsFormat2 {
+		return 2
+	}
+	return 1
 }

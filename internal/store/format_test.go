@@ -36,21 +36,20 @@ func TestOnlyRecordsThatNeedItAreInFormat2(t *testing.T) {
 		var err error
 		switch s := New(storage); record := c.record.(type) {
 		case *Config:
-			err = s.PutConfig(ctx, "c", record)
+			err = s.Configs.Set(ctx, "c", record)
 		case *Role:
-			err = s.PutRole(ctx, "r", record)
+			err = s.Roles.Set(ctx, "r", record)
 		case *Token:
-			record.ID = "t"
-			err = s.PutToken(ctx, "r", record)
+			err = s.Tokens("r").Set(ctx, "t", record)
 		case Holders:
-			err = s.PutHolders(ctx, "r", PageKey{"t", "p"}, record)
+			err = s.Holders("r").Set(ctx, "t.p", &record)
 		case Order:
-			err = s.PutOrder(ctx, "o", record)
+			err = s.Orders.Set(ctx, "o", &record)
 		}
 		if err != nil {
 			t.Fatal(err)
 		}
-		var got envelope
+		var got envelope[any]
 		if err := json.Unmarshal(must(storage.Get(ctx, must(logical.CollectKeys(ctx, storage))[0])).Value, &got); err != nil || got.Format != c.want {
 			t.Errorf("%s is in format %d (%v), want %d", name, got.Format, err, c.want)
 		}

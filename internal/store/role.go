@@ -1,8 +1,6 @@
 package store
 
 import (
-	"context"
-	"strings"
 	"time"
 
 	"vault-plugin-secrets-oauth/providers"
@@ -156,45 +154,4 @@ func (u Usage) Plus(now time.Time) Usage {
 	u = u.At(now)
 	u.Requests++
 	return u
-}
-
-// Role returns the named role, or nil.
-func (s *Store) Role(ctx context.Context, name string) (*Role, error) {
-	return get[Role](ctx, s, rolePrefix+name)
-}
-
-// PutRole writes a role.
-func (s *Store) PutRole(ctx context.Context, name string, role *Role) error {
-	return put(ctx, s, rolePrefix+name, role.format(), role)
-}
-
-// DeleteRole removes a role, but not its tokens.
-func (s *Store) DeleteRole(ctx context.Context, name string) error {
-	return s.delete(ctx, rolePrefix+name)
-}
-
-// ListRoles lists one level under a folder, which is empty or ends in "/".
-func (s *Store) ListRoles(ctx context.Context, folder string) ([]string, error) {
-	return s.list(ctx, rolePrefix+folder)
-}
-
-// RoleNames returns the full name of every role under a folder.
-func (s *Store) RoleNames(ctx context.Context, folder string) ([]string, error) {
-	keys, err := s.ListRoles(ctx, folder)
-	if err != nil {
-		return nil, err
-	}
-	var names []string
-	for _, key := range keys {
-		if !strings.HasSuffix(key, "/") {
-			names = append(names, folder+key)
-			continue
-		}
-		below, err := s.RoleNames(ctx, folder+key)
-		if err != nil {
-			return nil, err
-		}
-		names = append(names, below...)
-	}
-	return names, nil
 }

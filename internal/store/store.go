@@ -15,9 +15,6 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
-	"encoding/json"
-	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/hashicorp/vault/sdk/logical"
@@ -29,75 +26,53 @@ const (
 	tokenPrefix   = "tokens/"
 	holdersPrefix = "holders/"
 	orderPrefix   = "orders/"
-	probeKey      = "probe"
 )
 
 // SealWrapped lists the storage prefixes that hold secrets.
 func SealWrapped() []string { return []string{configPrefix, rolePrefix, tokenPrefix} }
 
-// Store reads and writes records. Its errors keep the storage's own text, which
-// is how Vault knows to forward a request from a standby.
-type Store struct{ storage logical.Storage }
+// Store is a mount's records, in a table for each kind.
+type Store struct {
+	Configs Table[Config]
+	Roles   Table[Role]
+	Orders  Table[Order]
+	storage logical.Storage
+}
 
 // New returns a Store over a mount's storage. It does no I/O.
-func New(storage logical.Storage) *Store { return &Store{storage} }
-
-type envelope struct {
-	Format int             `json:"format"`
-	Record json.RawMessage `json:"record"`
+func New(storage logical.Storage) *Store {
+	return &Store{Table[Config]{storage, configPrefix}, Table[Role]{storage, rolePrefix}, Table[Order]{storage, orderPrefix}, storage}
 }
 
-// get returns nil for a record that does not exist.
-func get[T any](ctx context.Context, s *Store, key string) (*T, error) {
-	entry, err := s.storage.Get(ctx, key)
-	if err != nil {
-		return nil, fmt.Errorf("reading %s from storage: %w", key, err)
-	}
-	if entry == nil {
-		return nil, nil
-	}
-	// Decoding errors can quote the record, so they are reported only as damage.
-	var (
-		e      envelope
-		record T
-	)
-	if json.Unmarshal(entry.Value, &e) != nil || e.Format <= Format && json.Unmarshal(e.Record, &record) != nil {
-		e.Format = 0
-	}
-	if err := CheckFormat("the stored record "+key, e.Format); err != nil {
-		return nil, err
-	}
-	return &record, nil
+// flatSeparator stands for "/" in a role's name, so that one list finds every
+// role that has tokens. Names cannot contain it.
+const flatSeparator = "~"
+
+func roleFolder(role string) string { return strings.ReplaceAll(role, "/", flatSeparator) + "/" }
+
+// Tokens are a role's, by ID.
+func (s *Store) Tokens(role string) Table[Token] {
+	return Table[Token]{s.storage, tokenPrefix + roleFolder(role)}
 }
 
-func put[T any](ctx context.Context, s *Store, key string, format int, record T) error {
-	value, err := json.Marshal(struct {
-		Format int `json:"format"`
-		Record T   `json:"record"`
-	}{format, record})
-	if err == nil {
-		sealed := slices.ContainsFunc(SealWrapped(), func(prefix string) bool { return strings.HasPrefix(key, prefix) })
-		err = s.storage.Put(ctx, &logical.StorageEntry{Key: key, Value: value, SealWrap: sealed})
-	}
-	if err != nil {
-		return fmt.Errorf("writing %s to storage: %w", key, err)
-	}
-	return nil
+// Holders are the pages of a role's tokens, by "<token>.<page>".
+func (s *Store) Holders(role string) Table[Holders] {
+	return Table[Holders]{s.storage, holdersPrefix + roleFolder(role)}
 }
 
-func (s *Store) delete(ctx context.Context, key string) error {
-	if err := s.storage.Delete(ctx, key); err != nil {
-		return fmt.Errorf("deleting %s from storage: %w", key, err)
+// RolesWithTokens lists the roles that have tokens, deleted roles included.
+func (s *Store) RolesWithTokens(ctx context.Context) ([]string, error) {
+	names, err := Table[Token]{s.storage, tokenPrefix}.List(ctx, "")
+	for i, name := range names {
+		names[i] = strings.ReplaceAll(strings.TrimSuffix(name, "/"), flatSeparator, "/")
 	}
-	return nil
+	return names, err
 }
 
-func (s *Store) list(ctx context.Context, prefix string) ([]string, error) {
-	keys, err := s.storage.List(ctx, prefix)
-	if err != nil {
-		return nil, fmt.Errorf("listing %s in storage: %w", prefix, err)
-	}
-	return keys, nil
+// Probe proves that this node can write, before a provider is asked for
+// something that could not be asked for twice.
+func (s *Store) Probe(ctx context.Context) error {
+	return Table[struct{}]{s.storage, ""}.Set(ctx, "probe", &struct{}{})
 }
 
 // NewID returns the name of a new token or page of holders.
@@ -112,7 +87,3 @@ func Hash(secret string) string {
 	sum := sha256.Sum256([]byte(secret))
 	return hex.EncodeToString(sum[:])
 }
-
-// Probe proves that this node can write, before a provider is asked for
-// something that could not be asked for twice.
-func (s *Store) Probe(ctx context.Context) error { return put(ctx, s, probeKey, 1, struct{}{}) }

@@ -28,22 +28,22 @@ func opensWhole(t *testing.T, fixture storetest.Fixture) {
 	from, to := New(fixture.Storage(t)), New(target)
 
 	errs := []error{to.Probe(ctx)}
-	for _, name := range must(from.ConfigNames(ctx)) {
-		errs = append(errs, to.PutConfig(ctx, name, must(from.Config(ctx, name))))
+	for _, name := range must(from.Configs.List(ctx, "")) {
+		errs = append(errs, to.Configs.Set(ctx, name, must(from.Configs.Get(ctx, name))))
 	}
-	for _, name := range must(from.RoleNames(ctx, "")) {
-		errs = append(errs, to.PutRole(ctx, name, must(from.Role(ctx, name))))
+	for _, name := range must(from.Roles.Names(ctx, "")) {
+		errs = append(errs, to.Roles.Set(ctx, name, must(from.Roles.Get(ctx, name))))
 	}
 	for _, name := range must(from.RolesWithTokens(ctx)) {
-		for _, token := range must(from.Tokens(ctx, name)) {
-			errs = append(errs, to.PutToken(ctx, name, token))
+		for _, token := range must(from.Tokens(name).All(ctx)) {
+			errs = append(errs, to.Tokens(name).Set(ctx, token.ID, token))
 		}
-		for key, holders := range must(from.Holders(ctx, name)) {
-			errs = append(errs, to.PutHolders(ctx, name, key, *holders))
+		for key, holders := range must(from.Holders(name).All(ctx)) {
+			errs = append(errs, to.Holders(name).Set(ctx, key, holders))
 		}
 	}
-	for id, order := range must(from.Orders(ctx)) {
-		errs = append(errs, to.PutOrder(ctx, id, *order))
+	for id, order := range must(from.Orders.All(ctx)) {
+		errs = append(errs, to.Orders.Set(ctx, id, order))
 	}
 	if err := errors.Join(errs...); err != nil {
 		t.Fatal(err)
@@ -66,7 +66,7 @@ func TestRecordThatCannotBeReadSaysWhyAndQuotesNothing(t *testing.T) {
 		`hunter2`:       "damaged",
 	} {
 		storage := storetest.Fixture{Records: map[string]json.RawMessage{"roles/r": []byte(record)}}.Storage(t)
-		_, err := New(storage).Role(t.Context(), "r")
+		_, err := New(storage).Roles.Get(t.Context(), "r")
 		if !errors.Is(err, ErrUnreadable) || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%s gave %v", record, err)
 		}
