@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
 
 	"vault-plugin-secrets-oauth/internal/broker"
+	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/field"
 	"vault-plugin-secrets-oauth/providers"
 )
@@ -88,15 +90,15 @@ func checkConfigFields(c *config) error {
 }
 
 func (a *API) readConfig(ctx context.Context, name string, _ *field.Input) (*logical.Response, error) {
-	view, err := a.broker.Config(ctx, name)
-	if view == nil {
+	c, err := a.broker.Config(ctx, name)
+	if c == nil {
 		return nil, err
 	}
-	used := configFields.Only(view.Provider.UsesConfigField)
-	data := used.Show(&view.Config)
-	data["effective"] = used.InForce(effectiveConfig(view))
-	data["endpoints"] = view.Endpoints.ByField()
-	return &logical.Response{Data: data, Warnings: view.Warnings}, nil
+	used := configFields.Only(c.Provider().UsesConfigField)
+	data := used.Show(&c.Config)
+	data["effective"] = used.InForce(effectiveConfig(c))
+	data["endpoints"] = c.Endpoints().ByField()
+	return &logical.Response{Data: data, Warnings: c.Terms.LapseWarnings(time.Now())}, nil
 }
 
 func (a *API) deleteConfig(ctx context.Context, name string, _ *field.Input) (*logical.Response, error) {
@@ -113,5 +115,5 @@ func (a *API) listConfigs(ctx context.Context, _ string) (*logical.Response, err
 		Provider string `json:"provider"`
 		TokenURL string `json:"token_url"`
 	}
-	return detailed(ctx, "", names, a.broker.Config, func(view *broker.ConfigView) any { return row{view.Provider.Name, view.Endpoints.Token} })
+	return detailed(ctx, "", names, a.broker.Config, func(c *client.Client) any { return row{c.Provider().Name, c.Endpoints().Token} })
 }

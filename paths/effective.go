@@ -7,7 +7,7 @@ import (
 
 	"github.com/hashicorp/vault/sdk/framework"
 
-	"vault-plugin-secrets-oauth/internal/broker"
+	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/field"
 	"vault-plugin-secrets-oauth/providers"
 )
@@ -36,10 +36,10 @@ func (a *API) effectiveRole(ctx context.Context, name string, r role) (*role, er
 }
 
 // effectiveConfig returns a config with the values that are in force.
-func effectiveConfig(view *broker.ConfigView) *config {
-	c, p := view.Config, view.Provider
+func effectiveConfig(stored *client.Client) *config {
+	c, p := stored.Config, stored.Provider()
 	c.Client = p.Effective(c.Client)
-	c.Client.Endpoints = *view.Endpoints
+	c.Client.Endpoints = *stored.Endpoints()
 	c.Client.IssuerURL = cmp.Or(c.Client.IssuerURL, c.Client.Discovery.Issuer)
 	c.RateLimit = cmp.Or(c.RateLimit, p.RateLimit())
 	return &c

@@ -51,11 +51,11 @@ func (a *API) writeRole(ctx context.Context, name string, in *field.Input) (*log
 			return field.Invalid("config", "is required: the name of a config")
 		}
 		// The broker reports a config that is missing.
-		view, err := a.broker.Config(ctx, r.Config)
-		if view == nil {
+		c, err := a.broker.Config(ctx, r.Config)
+		if c == nil {
 			return err
 		}
-		return checkRoleFields(r, view.Provider)
+		return checkRoleFields(r, c.Provider())
 	}})
 	return done(err, in.Warnings, warnings)
 }
@@ -93,7 +93,7 @@ func (a *API) readRole(ctx context.Context, name string, _ *field.Input) (*logic
 	if r == nil {
 		return nil, err
 	}
-	view, err := a.broker.Config(ctx, r.Config)
+	c, err := a.broker.Config(ctx, r.Config)
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +101,7 @@ func (a *API) readRole(ctx context.Context, name string, _ *field.Input) (*logic
 	if err != nil {
 		return nil, err
 	}
-	used := roleFields.Only(func(name string) bool { return view == nil || usesRoleField(view.Provider, r.Grant(), name) })
+	used := roleFields.Only(func(name string) bool { return c == nil || usesRoleField(c.Provider(), r.Grant(), name) })
 	data := used.Show(r)
 	data["effective"] = used.InForce(effective)
 	return &logical.Response{Data: data}, nil

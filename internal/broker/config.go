@@ -3,31 +3,17 @@ package broker
 import (
 	"context"
 
-	"vault-plugin-secrets-oauth/internal/background"
 	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 	"vault-plugin-secrets-oauth/internal/store"
-	"vault-plugin-secrets-oauth/providers"
 )
 
 // Edit is an operator's write.
 type Edit[T any] = client.Edit[T]
 
-// ConfigView is a config and what follows from it.
-type ConfigView struct {
-	Config    store.Config
-	Provider  *providers.Provider
-	Endpoints *providers.Endpoints
-	Warnings  []string
-}
-
 // Config returns the named config, or nil.
-func (b *Broker) Config(ctx context.Context, name string) (*ConfigView, error) {
-	c, err := b.clients.Get(ctx, name)
-	if c == nil {
-		return nil, err
-	}
-	return &ConfigView{c.Config, c.Provider(), c.Endpoints(), c.Terms.LapseWarnings(background.Now())}, nil
+func (b *Broker) Config(ctx context.Context, name string) (*client.Client, error) {
+	return b.clients.Get(ctx, name)
 }
 
 // ConfigNames lists the configs.
@@ -56,33 +42,34 @@ func (b *Broker) WriteConfig(ctx context.Context, name string, edit Edit[store.C
 }
 
 // DeleteConfig removes a config that no role uses, and returns warnings.
-func (b *Broker) DeleteConfig(ctx context.Context, name string) ([]string, error) {
+func (b *Broker) DeleteConfig(ctx context.Context, name string) (warnings []string, err error) {
 	c, err := b.clients.Get(ctx, name)
 	if c == nil {
 		return nil, err
 	}
-	done, err := c.Reserve()
+	undo, err := c.Reserve()
 	if err != nil {
 		return nil, err
 	}
-	defer done()
-	names, err := b.roleNames(ctx, "")
-	if err != nil {
-		return nil, err
+	if err = b.checkUnused(ctx, name); err == nil {
+		warnings, err = b.clients.Delete(ctx, name)
 	}
-	for _, role := range names {
-		record, err := b.record(ctx, role)
-		if err != nil {
-			return nil, err
-		}
-		if record != nil && record.Settings.Config == name {
-			return nil, lifecycle.Refusal("it is still used by role %q; delete its roles, or move them to another config, first", role)
-		}
-	}
-	warnings, err := b.clients.Delete(ctx, name)
 	if err != nil {
+		undo()
 		return nil, err
 	}
 	b.telemetry.Forget(name)
 	return warnings, nil
+}
+
+func (b *Broker) checkUnused(ctx context.Context, config string) error {
+	names, err := b.roleNames(ctx, "")
+	for _, role := range names {
+		if record, err := b.record(ctx, role); err != nil {
+			return err
+		} else if record != nil && record.Settings.Config == config {
+			return lifecycle.Refusal("it is still used by role %q; delete its roles, or move them to another config, first", role)
+		}
+	}
+	return err
 }

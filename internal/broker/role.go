@@ -134,7 +134,7 @@ func (b *Broker) WriteRole(ctx context.Context, name string, edit Edit[RoleDraft
 		if err != nil {
 			return err
 		}
-		done, err := b.clients.Use(c)
+		done, err := c.Use()
 		if err != nil {
 			return err
 		}

@@ -99,6 +99,15 @@ func TestConfigInUseCannotBeDeleted(t *testing.T) {
 		w.crashAndRestart()
 		_, deleting := w.broker().DeleteConfig(context.Background(), "c")
 		w.refused(deleting, `role "a/b/c"`)
+
+		// Neither a refused deletion nor one that worked keeps later roles from being written.
+		w.must(w.writeRole("a/b/c"))
+		_, err := w.broker().DeleteRole(context.Background(), "a/b/c")
+		w.must(err)
+		_, err = w.broker().DeleteConfig(context.Background(), "c")
+		w.must(err)
+		w.must(w.editConfig(func(c *store.Config) { c.Client = clientAt(homeHost) }))
+		w.must(w.writeRole("a/b/c"))
 	})
 }
 

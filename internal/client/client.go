@@ -13,8 +13,6 @@ import (
 	"net/http"
 	"sync"
 
-	"golang.org/x/sync/semaphore"
-
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 	"vault-plugin-secrets-oauth/internal/store"
 	"vault-plugin-secrets-oauth/internal/throttle"
@@ -36,8 +34,6 @@ type Client struct {
 type Registry struct {
 	store     *store.Store
 	transport http.RoundTripper
-	// storing is held across the storage I/O of any config.
-	storing *semaphore.Weighted
 	// locks has a channel for each name that is locked, which unlocking closes.
 	locks sync.Map
 
@@ -47,7 +43,7 @@ type Registry struct {
 
 // NewRegistry returns an empty Registry. transport, if set, replaces the network.
 func NewRegistry(s *store.Store, transport http.RoundTripper) *Registry {
-	return &Registry{store: s, transport: transport, storing: semaphore.NewWeighted(1), clients: map[string]*Client{}}
+	return &Registry{store: s, transport: transport, clients: map[string]*Client{}}
 }
 
 // Cached returns the named client if it is in memory.
@@ -72,14 +68,37 @@ func (r *Registry) Clear() {
 }
 
 // Get returns the named config's client, or nil if there is none.
-func (r *Registry) Get(ctx context.Context, name string) (*Client, error) {
-	if c := r.Cached(name); c != nil {
-		return c, nil
+func (r *Registry) Get(ctx context.Context, name string) (c *Client, err error) {
+	if c = r.Cached(name); c == nil {
+		err = r.locked(ctx, name, func(latest *Client) error { c = latest; return nil })
 	}
-	if err := r.storing.Acquire(ctx, 1); err != nil {
-		return nil, err
+	return c, err
+}
+
+// locked has the loading, the writes and the deletion of one config take turns. fn may
+// call that config's provider, which holds up no other config and no reader.
+func (r *Registry) locked(ctx context.Context, name string, fn func(latest *Client) error) error {
+	mine := make(chan struct{})
+	for {
+		held, taken := r.locks.LoadOrStore(name, mine)
+		if !taken {
+			break
+		}
+		select {
+		case <-held.(chan struct{}):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
 	}
-	defer r.storing.Release(1)
+	defer func() { r.locks.Delete(name); close(mine) }()
+	latest, err := r.load(ctx, name)
+	if err != nil {
+		return err
+	}
+	return fn(latest)
+}
+
+func (r *Registry) load(ctx context.Context, name string) (*Client, error) {
 	if c := r.Cached(name); c != nil {
 		return c, nil
 	}

@@ -41,19 +41,14 @@ func checkRegistration(old *Client, c *providers.Config, moved bool, edit Edit[s
 	return nil
 }
 
-// register registers a draft's client and stores it, or else deletes that client again.
-// The config's name is locked, so no other write can win meanwhile.
-func (r *Registry) register(ctx context.Context, name string, old *Client, config store.Config, draft *providers.Client) (*Client, error) {
-	if r.Cached(name) != old {
-		return nil, errChanged
-	}
+// register registers a draft's client, and puts what the issuer answered in config.
+func (r *Registry) register(ctx context.Context, old *Client, config *store.Config, draft *providers.Client) (*providers.Client, error) {
 	// A standby would register a client that it cannot store.
 	if err := r.store.Probe(ctx); err != nil {
 		return nil, err
 	}
 	// A caller who hangs up must not leave a client that nobody has the secret of.
-	ctx = context.WithoutCancel(ctx)
-	pc, err := draft.Register(ctx)
+	pc, err := draft.Register(context.WithoutCancel(ctx))
 	if err != nil {
 		return nil, err
 	}
@@ -62,11 +57,7 @@ func (r *Registry) register(ctx context.Context, name string, old *Client, confi
 		config.ClientExpiresAt = time.Time{} // It was about the client before this one.
 	}
 	config.ClientExpiresAt = cmp.Or(config.Client.Registration.ExpiresAt, config.ClientExpiresAt)
-	c, err := r.swap(ctx, name, old, config, pc)
-	if err != nil {
-		return nil, pc.Abandon(ctx, err)
-	}
-	return c, nil
+	return pc, nil
 }
 
 // unregister deletes a config's client at the provider, if the config registered it.

@@ -3,7 +3,6 @@ package client
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"strings"
 
@@ -27,29 +26,28 @@ func (e Edit[T]) NotGiven(sealed []string) string {
 	return strings.Join(slices.DeleteFunc(sealed, func(field string) bool { return slices.Contains(e.Given, field) }), ", ")
 }
 
-var errChanged = lifecycle.Passing("the config was changed by another request; try again")
-
 // Write creates or changes a config, and returns warnings. rediscover reads the
 // issuer's metadata again even though issuer_url is as it was.
-func (r *Registry) Write(ctx context.Context, name string, edit Edit[store.Config], rediscover bool) ([]string, error) {
-	for {
-		old, err := r.Get(ctx, name)
-		if err != nil {
-			return nil, err
-		}
-		// Discovery is slow, so the draft is made with no lock, and again if it loses a race.
+func (r *Registry) Write(ctx context.Context, name string, edit Edit[store.Config], rediscover bool) (warnings []string, err error) {
+	err = r.locked(ctx, name, func(old *Client) error {
 		config, pc, err := r.draft(ctx, old, edit, rediscover)
+		registers := config.Client.AwaitsRegistration()
+		if err == nil && registers {
+			pc, err = r.register(ctx, old, &config, pc)
+		}
 		if err != nil {
-			return nil, err
+			return err
 		}
-		c, err := r.commit(ctx, name, old, config, pc)
-		if err == nil {
-			return writeWarnings(old, c), nil
+		// A caller who hangs up must not leave memory, storage and the provider apart.
+		ctx := context.WithoutCancel(ctx)
+		if err = r.store.Configs.Set(ctx, name, &config); err == nil {
+			warnings = writeWarnings(old, r.install(name, config, pc))
+		} else if registers {
+			err = pc.Abandon(ctx, err)
 		}
-		if !errors.Is(err, errChanged) {
-			return nil, err
-		}
-	}
+		return err
+	})
+	return warnings, err
 }
 
 func (r *Registry) draft(ctx context.Context, old *Client, edit Edit[store.Config], rediscover bool) (config store.Config, pc *providers.Client, err error) {
@@ -83,35 +81,6 @@ func (r *Registry) draft(ctx context.Context, old *Client, edit Edit[store.Confi
 	return config, pc, cmp.Or(checkRegistration(old, c, moved, edit), err)
 }
 
-// commit puts a draft in use, if old is still the latest.
-func (r *Registry) commit(ctx context.Context, name string, old *Client, config store.Config, pc *providers.Client) (*Client, error) {
-	unlock, err := r.lock(ctx, name)
-	if err != nil {
-		return nil, err
-	}
-	defer unlock()
-	if config.Client.AwaitsRegistration() {
-		return r.register(ctx, name, old, config, pc)
-	}
-	return r.swap(ctx, name, old, config, pc)
-}
-
-// swap stores a revision, if old is still the latest.
-func (r *Registry) swap(ctx context.Context, name string, old *Client, config store.Config, pc *providers.Client) (*Client, error) {
-	if err := r.storing.Acquire(ctx, 1); err != nil {
-		return nil, err
-	}
-	defer r.storing.Release(1)
-	if r.Cached(name) != old {
-		return nil, errChanged
-	}
-	// A caller who hangs up must not leave memory and storage apart.
-	if err := r.store.Configs.Set(context.WithoutCancel(ctx), name, &config); err != nil {
-		return nil, err
-	}
-	return r.install(name, config, pc), nil
-}
-
 func writeWarnings(old, c *Client) []string {
 	warnings := c.Terms.LapseWarnings(background.Now())
 	if old != nil && old.Binding().Login != c.Binding().Login {
@@ -124,20 +93,16 @@ func writeWarnings(old, c *Client) []string {
 	return slices.Concat(warnings, discoveryWarnings(old, c), registrationWarnings(old, c))
 }
 
-// Use keeps a config from being deleted until done is called.
-func (r *Registry) Use(c *Client) (done func(), err error) {
+// Use keeps the config from being deleted until done is called.
+func (c *Client) Use() (done func(), err error) {
 	if !c.inUse.TryRLock() {
-		return nil, errChanged
-	}
-	if latest := r.Cached(c.Name); latest == nil || latest.inUse != c.inUse {
-		c.inUse.RUnlock()
-		return nil, errChanged
+		return nil, lifecycle.Passing("the config was changed by another request; try again")
 	}
 	return c.inUse.RUnlock, nil
 }
 
-// Reserve keeps roles from being written on a config until done is called.
-func (c *Client) Reserve() (done func(), err error) {
+// Reserve keeps roles from being written on the config, for good unless undo is called.
+func (c *Client) Reserve() (undo func(), err error) {
 	if !c.inUse.TryLock() {
 		return nil, lifecycle.Passing("a role that uses it is being written; try again")
 	}
@@ -146,48 +111,17 @@ func (c *Client) Reserve() (done func(), err error) {
 
 // Delete removes a config, after the client that it registered, and returns warnings.
 func (r *Registry) Delete(ctx context.Context, name string) (warnings []string, err error) {
-	unlock, err := r.lock(ctx, name)
-	if err != nil {
-		return nil, err
-	}
-	defer unlock()
-	c, err := r.Get(ctx, name)
-	if err == nil {
-		warnings, err = r.unregister(ctx, c)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return warnings, r.remove(ctx, name)
-}
-
-func (r *Registry) remove(ctx context.Context, name string) error {
-	if err := r.storing.Acquire(ctx, 1); err != nil {
-		return err
-	}
-	defer r.storing.Release(1)
-	if err := r.store.Configs.Delete(context.WithoutCancel(ctx), name); err != nil {
-		return err
-	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	delete(r.clients, name)
-	return nil
-}
-
-// lock has the writes and the deletion of one config take turns. It may be held across
-// a call to that config's provider, which holds up no other config and no reader.
-func (r *Registry) lock(ctx context.Context, name string) (unlock func(), err error) {
-	mine := make(chan struct{})
-	for {
-		held, taken := r.locks.LoadOrStore(name, mine)
-		if !taken {
-			return func() { r.locks.Delete(name); close(mine) }, nil
+	err = r.locked(ctx, name, func(c *Client) (err error) {
+		if warnings, err = r.unregister(ctx, c); err != nil {
+			return err
 		}
-		select {
-		case <-held.(chan struct{}):
-		case <-ctx.Done():
-			return nil, ctx.Err()
+		if err := r.store.Configs.Delete(context.WithoutCancel(ctx), name); err != nil {
+			return err
 		}
-	}
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		delete(r.clients, name)
+		return nil
+	})
+	return warnings, err
 }

@@ -1,0 +1,55 @@
+package client_test
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"vault-plugin-secrets-oauth/internal/client"
+	"vault-plugin-secrets-oauth/internal/mounttest"
+	"vault-plugin-secrets-oauth/internal/store"
+)
+
+func write(ctx context.Context, m *mounttest.Mount, name string, change func(*store.Config)) error {
+	_, err := m.Clients.Write(ctx, name, client.Edit[store.Config]{Apply: func(c *store.Config) error { change(c); return nil }}, false)
+	return err
+}
+
+func TestWritesToOneConfigTakeTurnsAndLoseNothing(t *testing.T) {
+	mounttest.Run(t, func(m *mounttest.Mount) {
+		m.OnWrite(func(string) error { time.Sleep(time.Second); return nil })
+		var writers sync.WaitGroup
+		for range 10 {
+			writers.Go(func() {
+				m.Check(write(m.Context(), m, "c", func(c *store.Config) { c.RateLimit++ }) == nil, "a write failed")
+			})
+		}
+		writers.Wait()
+		stored, err := m.Store.Configs.Get(m.Context(), "c")
+		m.Must(err)
+		m.Check(stored.RateLimit == 10 && m.Clients.Cached("c").Config.RateLimit == 10, "storage has %d of 10 writes", stored.RateLimit)
+	})
+}
+
+func TestSlowWriteHoldsUpOnlyTheOtherWritesOfItsConfig(t *testing.T) {
+	mounttest.Run(t, func(m *mounttest.Mount) {
+		m.OnWrite(func(key string) error {
+			if strings.HasSuffix(key, "/c") {
+				time.Sleep(time.Minute)
+			}
+			return nil
+		})
+		go func() { _ = write(m.Context(), m, "c", func(*store.Config) {}) }()
+		m.Pass(0)
+		ctx, cancel := context.WithTimeout(m.Context(), time.Second)
+		defer cancel()
+		c, err := m.Clients.Get(ctx, "c")
+		m.Must(err)
+		m.Must(write(ctx, m, "other", func(other *store.Config) { *other = c.Config }))
+		err = write(ctx, m, "c", func(*store.Config) {})
+		m.Check(errors.Is(err, context.DeadlineExceeded), "a second write ended with %v", err)
+	})
+}
