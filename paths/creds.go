@@ -9,6 +9,7 @@ import (
 
 	"vault-plugin-secrets-oauth/internal/broker"
 	"vault-plugin-secrets-oauth/internal/field"
+	"vault-plugin-secrets-oauth/internal/lifecycle"
 )
 
 type credential = broker.Credential
@@ -77,7 +78,7 @@ func (a *API) readCreds(ctx context.Context, name string, in *field.Input) (*log
 }
 
 func (a *API) requestCreds(ctx context.Context, name string, in *field.Input) (*logical.Response, error) {
-	cred, err := a.broker.Read(ctx, name, broker.Ask{
+	cred, err := a.broker.Read(ctx, name, lifecycle.Request{
 		MinTTL: in.Duration("min_ttl"), Rejected: in.Text("rejected"),
 		DefaultTTL: a.system.DefaultLeaseTTL(), MaxTTL: a.system.MaxLeaseTTL(),
 	})

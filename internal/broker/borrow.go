@@ -21,7 +21,7 @@ const maxExchangeDepth = 8
 // revoked until it is given back.
 func (b *Broker) borrow(ctx context.Context, name string, to *client.Client, purpose lifecycle.Purpose) (accessToken string, giveBack func(), err error) {
 	giveBack = func() {}
-	err = b.with(ctx, name, func(r *role.Role) error {
+	err = b.roles.With(ctx, name, func(r *role.Role) error {
 		return b.serve(ctx, r, &lifecycle.Request{For: purpose}, func(s *lifecycle.Role, from *client.Client, _ []string) error {
 			if err := sameIssuer(from, to); err != nil {
 				return err
@@ -63,7 +63,7 @@ func (b *Broker) checkSubject(ctx context.Context, name, subject string, c *clie
 	if err := b.checkChain(ctx, name, subject); err != nil {
 		return err
 	}
-	return b.with(ctx, subject, func(r *role.Role) error {
+	return b.roles.With(ctx, subject, func(r *role.Role) error {
 		s, from, err := r.Resolve(ctx)
 		if err != nil {
 			return inSubject(subject, err)
@@ -108,7 +108,7 @@ func (b *Broker) subjectError(ctx context.Context, s *lifecycle.Role, c *client.
 	}
 	err := b.checkSubject(ctx, s.Name, s.Settings.SubjectRole, c)
 	if err == nil {
-		err = b.with(ctx, s.Settings.SubjectRole, func(subject *role.Role) error { return b.checkBorrow(ctx, subject) })
+		err = b.roles.With(ctx, s.Settings.SubjectRole, func(subject *role.Role) error { return b.checkBorrow(ctx, subject) })
 	}
 	if cause := lifecycle.AsError(err); cause != nil {
 		return &lifecycle.Error{Message: err.Error(), Passing: cause.Passing, RetryAt: cause.RetryAt}

@@ -9,7 +9,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
@@ -85,13 +84,12 @@ func (b *Broker) resumeOrders() error {
 	return err
 }
 
-// loadAll opens every config and role, which sets their timers.
+// loadAll opens every config and role, and sets their timers.
 func (b *Broker) loadAll() error {
 	ctx := b.group.Running
 	configs, configsErr := b.store.Configs.List(ctx, "")
-	withTokens, tokensErr := b.store.RolesWithTokens(ctx)
-	roles, rolesErr := b.store.Roles.Names(ctx, "")
-	failure := errors.Join(configsErr, tokensErr, rolesErr)
+	roles, rolesErr := b.roleNames(ctx, "")
+	failure := errors.Join(configsErr, rolesErr)
 	note := func(err error) {
 		if errors.Is(err, store.ErrUnreadable) {
 			b.telemetry.Log.Error("skipped a stored record", "error", err)
@@ -103,16 +101,15 @@ func (b *Broker) loadAll() error {
 		_, err := b.clients.Get(ctx, name)
 		note(err)
 	}
-	for _, name := range slices.Concat(withTokens, roles) {
-		note(b.with(ctx, name, func(r *role.Role) error {
-			// A role that was used before Start is loaded already, and has no timers.
-			r.Tokens.Review()
+	for _, name := range roles {
+		note(b.roles.With(ctx, name, func(r *role.Role) error {
+			r.Tokens.Review() // Those that were loaded before Start have no timer.
 			b.schedule(r)
 			return ctx.Err()
 		}))
 	}
 	if failure == nil {
-		b.telemetry.Log.Info("loaded stored roles", "count", len(roles))
+		b.telemetry.Log.Info("loaded stored roles", "count", len(b.roles.Loaded()))
 	}
 	return failure
 }
@@ -131,21 +128,11 @@ func (b *Broker) Invalidate() {
 	}
 }
 
-// with runs fn on the named role, which need not exist.
-func (b *Broker) with(ctx context.Context, name string, fn func(*role.Role) error) error {
-	return b.roles.With(ctx, name, func(r *role.Role, first bool) error {
-		if first {
-			b.schedule(r)
-		}
-		return fn(r)
-	})
-}
-
-// operate runs fn alone on a role, to its end even if the caller hangs up.
-func (b *Broker) operate(ctx context.Context, name string, fn func(context.Context, role.Operation) error) error {
-	return b.with(ctx, name, func(r *role.Role) error {
+// operate runs fn on a role, to its end even if the caller hangs up.
+func (b *Broker) operate(ctx context.Context, name string, mode role.Mode, fn func(context.Context, role.Operation) error) error {
+	return b.roles.With(ctx, name, func(r *role.Role) error {
 		defer b.schedule(r)
-		return r.Operate(ctx, fn)
+		return r.Operate(ctx, mode, fn)
 	})
 }
 

@@ -11,34 +11,29 @@ import (
 	"vault-plugin-secrets-oauth/internal/store"
 )
 
-// withGrant runs fn alone on a role, with a grant ready to be made for it.
-func (b *Broker) withGrant(ctx context.Context, name string, by lifecycle.Caller, fn func(context.Context, *grant.Grant) error) error {
-	return b.operate(ctx, name, func(ctx context.Context, r role.Operation) error {
-		g, err := b.prepareGrant(ctx, r, by)
+// withGrant runs fn on a role, with a grant ready to be made for it. It begins by
+// storing whatever storage has yet to take.
+func (b *Broker) withGrant(ctx context.Context, name string, mode role.Mode, by lifecycle.Caller, fn func(context.Context, *grant.Grant) error) error {
+	return b.operate(ctx, name, mode, func(ctx context.Context, r role.Operation) error {
+		if err := r.Save(ctx); err != nil {
+			return err
+		}
+		s, c, err := r.Resolve(ctx)
 		if err != nil {
 			return err
 		}
-		return fn(ctx, g)
+		return fn(ctx, b.newGrant(r, s, c, by))
 	})
 }
 
-// prepareGrant begins by storing whatever storage has yet to take.
-func (b *Broker) prepareGrant(ctx context.Context, r role.Operation, by lifecycle.Caller) (*grant.Grant, error) {
-	if err := r.Save(ctx); err != nil {
-		return nil, err
-	}
-	s, c, err := r.Resolve(ctx)
-	return b.newGrant(r, s, c, by), err
-}
-
 func (b *Broker) newGrant(r role.Operation, s *lifecycle.Role, c *client.Client, by lifecycle.Caller) *grant.Grant {
-	return &grant.Grant{Store: b.store, Group: b.group, Telemetry: b.telemetry, Role: r, Client: c, Copy: *s, By: by}
+	return &grant.Grant{Store: b.store, Group: b.group, Telemetry: b.telemetry, Role: r, Client: c, Copy: *s, By: by, Next: s.NextGrant(background.Now(), by)}
 }
 
 // run gets a token, unless lifecycle says that it must wait.
 func (b *Broker) run(ctx context.Context, g *grant.Grant) (*store.Token, error) {
-	if d := g.Copy.NextGrant(background.Now(), g.By); d.Action == lifecycle.Refuse || d.Action == lifecycle.Wait {
-		return nil, d.Err
+	if g.Next.Action == lifecycle.Refuse || g.Next.Action == lifecycle.Wait {
+		return nil, g.Next.Err
 	}
 	giveBack, err := b.borrowSubject(ctx, g)
 	if err != nil {
@@ -51,7 +46,7 @@ func (b *Broker) run(ctx context.Context, g *grant.Grant) (*store.Token, error) 
 // sharedGrant replaces a role's token once for all who ask meanwhile.
 func (b *Broker) sharedGrant(r *role.Role, replacing *store.Token, forced bool) *background.Task {
 	return r.ShareGrant(forced, func() error {
-		return b.withGrant(b.group.Draining, r.Name, lifecycle.Reader, func(ctx context.Context, g *grant.Grant) (err error) {
+		return b.withGrant(b.group.Draining, r.Name, role.Alone, lifecycle.Reader, func(ctx context.Context, g *grant.Grant) (err error) {
 			if t := g.Copy.Servable(background.Now()); t == nil || t == replacing {
 				_, err = b.run(ctx, g)
 			}
@@ -62,21 +57,15 @@ func (b *Broker) sharedGrant(r *role.Role, replacing *store.Token, forced bool) 
 
 // ownGrant gets a pinned token for one reader of an exclusive role. It returns none
 // if the role has changed so that the reader should ask again.
-func (b *Broker) ownGrant(ctx context.Context, r *role.Role, sideBySide bool) (own *store.Token, err error) {
-	operate := r.Operate
-	if sideBySide {
-		operate = r.OperateSideBySide
+func (b *Broker) ownGrant(ctx context.Context, s *lifecycle.Role) (own *store.Token, err error) {
+	mode := role.Alone
+	if s.SideBySide() {
+		mode = role.SideBySide
 	}
-	defer b.schedule(r)
-	err = operate(ctx, func(ctx context.Context, r role.Operation) error {
-		g, err := b.prepareGrant(ctx, r, lifecycle.Reader)
-		if err != nil || !g.Copy.Settings.Exclusive || g.Copy.SideBySide() != sideBySide {
-			return err
-		}
-		g.Own = true
-		t, err := b.run(ctx, g)
-		if err == nil {
-			own = t
+	err = b.withGrant(ctx, s.Name, mode, lifecycle.Reader, func(ctx context.Context, g *grant.Grant) (err error) {
+		if g.Copy.Settings.Exclusive && g.Copy.SideBySide() == s.SideBySide() {
+			g.Own = true
+			own, err = b.run(ctx, g)
 		}
 		return err
 	})
@@ -91,9 +80,9 @@ func (b *Broker) Rotate(ctx context.Context, name string, force bool) (t *store.
 	if force {
 		by = lifecycle.ForcingOperator
 	}
-	err = b.withGrant(ctx, name, by, func(ctx context.Context, g *grant.Grant) (err error) {
-		if warning := g.Copy.NextGrant(background.Now(), by).Warning; warning != "" {
-			warnings = []string{warning}
+	err = b.withGrant(ctx, name, role.Alone, by, func(ctx context.Context, g *grant.Grant) (err error) {
+		if g.Next.Warning != "" {
+			warnings = []string{g.Next.Warning}
 		}
 		t, err = b.run(ctx, g)
 		return err

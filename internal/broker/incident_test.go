@@ -50,7 +50,7 @@ func TestGrantsRunSideBySideOnlyIfTheySpendNothing(t *testing.T) {
 		readers, rounds int
 	}{
 		"client credentials":       {func(*RoleDraft) {}, 50, 1},
-		"more than the bound":      {func(*RoleDraft) {}, 2*role.SideBySide + 1, 3},
+		"more than the bound":      {func(*RoleDraft) {}, 2*role.MaxSideBySide + 1, 3},
 		"a role that is not tried": {unverified, 50, 2},
 		"a password":               {withPassword(goodPassword), 5, 5},
 	} {
@@ -62,7 +62,9 @@ func TestGrantsRunSideBySideOnlyIfTheySpendNothing(t *testing.T) {
 				}
 				before := w.status("r").RequestsThisMonth
 				w.slowAt("/token", time.Second)
-				took := w.took(func() { w.check(len(w.stampede(c.readers, "r", Ask{})) == c.readers, "some readers shared a token") })
+				took := w.took(func() {
+					w.check(len(w.stampede(c.readers, "r", lifecycle.Request{})) == c.readers, "some readers shared a token")
+				})
 				w.check(took == time.Duration(c.rounds)*time.Second, "%d readers took %s", c.readers, took)
 				w.check(w.status("r").RequestsThisMonth == before+c.readers, "status: %+v", w.status("r"))
 			})
@@ -98,7 +100,7 @@ func TestExclusiveTokenWhoseReaderHungUpIsRevoked(t *testing.T) {
 		w.slowAt("/token", 2*time.Second)
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
-		_, err := w.broker().Read(ctx, "r", Ask{DefaultTTL: mountTTL, MaxTTL: mountTTL})
+		_, err := w.broker().Read(ctx, "r", lifecycle.Request{DefaultTTL: mountTTL, MaxTTL: mountTTL})
 		w.refused(err, "deadline")
 		w.pass(time.Second)
 		w.wantRequests("/revoke", 1)
@@ -111,7 +113,7 @@ func TestKillSwitchWaitsForNoGrantAndRevokesWhatThatBrings(t *testing.T) {
 		held := w.read("r")
 		w.slowAt("/token", 13*time.Second)
 		late := make(chan error)
-		go func() { _, err := w.ask("r", Ask{Rejected: held.TokenID}); late <- err }()
+		go func() { _, err := w.ask("r", lifecycle.Request{Rejected: held.TokenID}); late <- err }()
 		w.pass(time.Second)
 
 		began := time.Now()

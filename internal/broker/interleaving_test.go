@@ -14,6 +14,7 @@ import (
 	"vault-plugin-secrets-oauth/internal/grant"
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 	"vault-plugin-secrets-oauth/internal/revoke"
+	"vault-plugin-secrets-oauth/internal/role"
 	"vault-plugin-secrets-oauth/internal/store"
 	"vault-plugin-secrets-oauth/providers"
 )
@@ -47,13 +48,13 @@ func TestRoleUsedBeforeStartGetsItsBackgroundWork(t *testing.T) {
 	})
 }
 
-// The broker asks lifecycle and the grant asks again, a moment later.
+// A reader's grant can find that it must wait only once it has the role to itself.
 func TestGrantThatMustWaitAfterAllKeepsItsRefreshToken(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.must(w.writeRole("r", withImport(w.provider.mint("r"))))
 		w.pass(time.Until(w.read("r").ExpiresAt) - time.Second)
-		_ = w.broker().withGrant(context.Background(), "r", lifecycle.Reader, func(ctx context.Context, g *grant.Grant) error {
-			_, err := g.Run(ctx)
+		_ = w.broker().withGrant(context.Background(), "r", role.Alone, lifecycle.Reader, func(ctx context.Context, g *grant.Grant) error {
+			_, err := w.broker().run(ctx, g)
 			return err
 		})
 		w.check(w.status("r").HasSession, "the refresh token is gone: %+v", w.status("r").Health)
@@ -130,7 +131,7 @@ func TestRestartDoesNotLetAReaderKillALeasedToken(t *testing.T) {
 		w.read("r")
 		w.pass(30 * time.Minute)
 		w.crashAndRestart()
-		_, err := w.ask("r", Ask{MinTTL: 45 * time.Minute})
+		_, err := w.ask("r", lifecycle.Request{MinTTL: 45 * time.Minute})
 		w.refused(err, "would kill the one in use")
 	})
 }

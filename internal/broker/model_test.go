@@ -177,7 +177,7 @@ func (m *model) step(name string) {
 	switch n := m.steps.IntN(100); {
 	case n < 36:
 		patience := pick(m.steps, time.Minute, time.Minute, time.Minute, 10*time.Millisecond, 200*time.Millisecond)
-		ask := Ask{DefaultTTL: mountTTL, MaxTTL: mountTTL, Rejected: pick(m.steps, "", "", "", m.lastServed(name))}
+		ask := lifecycle.Request{DefaultTTL: mountTTL, MaxTTL: mountTTL, Rejected: pick(m.steps, "", "", "", m.lastServed(name))}
 		readers := 1
 		if n < 2 || n < 12 && name == "jobs" {
 			readers = lease.BurstSize + 2
@@ -283,7 +283,7 @@ func (m *model) compareStateWithARead(name string) {
 	if before == nil || m.anyInFlight() {
 		return
 	}
-	cred, err := m.lease(name, Ask{DefaultTTL: mountTTL, MaxTTL: mountTTL}, time.Minute)
+	cred, err := m.lease(name, lifecycle.Request{DefaultTTL: mountTTL, MaxTTL: mountTTL}, time.Minute)
 	m.checkState(before, m.status(name), cred, err, m.provider.sent("/token")[asked:])
 }
 
@@ -306,7 +306,7 @@ func (m *model) repoint(host string) error {
 }
 
 // lease reads, and has the lease expire as Vault would.
-func (m *model) lease(name string, ask Ask, patience time.Duration) (*Credential, error) {
+func (m *model) lease(name string, ask lifecycle.Request, patience time.Duration) (*Credential, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	m.reading.Add(1)

@@ -176,7 +176,7 @@ func (o *oracle) onRequest(p *process, r request) func(fault) {
 	o.inFlight[key]++
 	if o.inFlight[key] > 1 {
 		o.reached.sideBySide.Add(1)
-		o.w.check(r.role == "jobs" && o.inFlight[key] <= role.SideBySide, "promise 3: role %s has %d grants in flight", r.role, o.inFlight[key])
+		o.w.check(r.role == "jobs" && o.inFlight[key] <= role.MaxSideBySide, "promise 3: role %s has %d grants in flight", r.role, o.inFlight[key])
 	}
 	o.w.check(f.disabledSince.IsZero(), "a token was asked for while role %s was disabled", r.role)
 

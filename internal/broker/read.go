@@ -17,16 +17,6 @@ import (
 // maxSteps bounds a read whose tokens keep being revoked under it.
 const maxSteps = 24
 
-// Ask is what a reader wants.
-type Ask struct {
-	// MinTTL is the least life that the token must have left.
-	MinTTL time.Duration
-	// Rejected is the ID of a token that the provider's API refused.
-	Rejected string
-	// DefaultTTL and MaxTTL are the mount's.
-	DefaultTTL, MaxTTL time.Duration
-}
-
 // Credential is what a reader gets.
 type Credential struct {
 	TokenID, AccessToken, Type string
@@ -49,11 +39,10 @@ type Credential struct {
 }
 
 // Read returns a role's token, and counts the reader as one of its holders.
-func (b *Broker) Read(ctx context.Context, name string, ask Ask) (cred *Credential, err error) {
-	req := &lifecycle.Request{MinTTL: ask.MinTTL, Rejected: ask.Rejected}
-	err = b.with(ctx, name, func(r *role.Role) error {
-		return b.serve(ctx, r, req, func(s *lifecycle.Role, c *client.Client, warnings []string) error {
-			cred, err = handOut(ctx, r, s, c, ask, warnings)
+func (b *Broker) Read(ctx context.Context, name string, req lifecycle.Request) (cred *Credential, err error) {
+	err = b.roles.With(ctx, name, func(r *role.Role) error {
+		return b.serve(ctx, r, &req, func(s *lifecycle.Role, c *client.Client, warnings []string) error {
+			cred, err = handOut(ctx, r, s, c, req, warnings)
 			if !s.WasRead {
 				b.schedule(r) // A token that has been read gets a successor.
 			}
@@ -75,7 +64,7 @@ func (b *Broker) serve(ctx context.Context, r *role.Role, req *lifecycle.Request
 		if err != nil {
 			return err
 		}
-		if own != nil {
+		if own != nil && req.GrantErr == nil {
 			s.Current, own = own, nil
 		}
 		b.noteRejected(r, s, req)
@@ -100,15 +89,14 @@ func (b *Broker) serve(ctx context.Context, r *role.Role, req *lifecycle.Request
 			err = background.SleepUntil(ctx, d.Until)
 		default:
 			if s.Settings.Exclusive && req.For == lifecycle.ForReader {
-				own, req.GrantErr = b.ownGrant(ctx, r, s.SideBySide())
+				if own, req.GrantErr = b.ownGrant(ctx, s); own != nil {
+					defer r.Tokens.Unpin(own.ID)
+				}
 			} else {
 				req.GrantErr = b.sharedGrant(r, s.Current, d.Forced).Wait(ctx)
 			}
 			req.Waited = true
 			err = ctx.Err()
-		}
-		if own != nil {
-			defer r.Tokens.Unpin(own.ID)
 		}
 		if err != nil {
 			return err
@@ -127,7 +115,7 @@ func (b *Broker) noteRejected(r *role.Role, s *lifecycle.Role, req *lifecycle.Re
 }
 
 // handOut gives a reader the snapshot's current token, with a lease if the role generates them.
-func handOut(ctx context.Context, r *role.Role, s *lifecycle.Role, c *client.Client, ask Ask, warnings []string) (cred *Credential, err error) {
+func handOut(ctx context.Context, r *role.Role, s *lifecycle.Role, c *client.Client, req lifecycle.Request, warnings []string) (cred *Credential, err error) {
 	t, now := s.Current, background.Now()
 	cred = &Credential{
 		TokenID: t.ID, AccessToken: t.AccessToken, Type: t.Type, Scopes: t.Scopes, Extra: t.Extra, NeedsProof: t.Bound,
@@ -139,7 +127,7 @@ func handOut(ctx context.Context, r *role.Role, s *lifecycle.Role, c *client.Cli
 		cred.Headers = c.BoundHeaders(s.Settings.ExposeAPIKey)
 	}
 	if s.Settings.GenerateLease {
-		cred.Lease, cred.TTL, err = r.Tokens.Hold(ctx, t.ID, s.LeaseTTL(now, ask.DefaultTTL, ask.MaxTTL), s.Settings.Exclusive)
+		cred.Lease, cred.TTL, err = r.Tokens.Hold(ctx, t.ID, s.LeaseTTL(now, req.DefaultTTL, req.MaxTTL), s.Settings.Exclusive)
 	} else {
 		cred.TTL, cred.Period = s.NextDue(now)
 		err = r.Tokens.MarkRead(t.ID)
@@ -153,7 +141,7 @@ func handOut(ctx context.Context, r *role.Role, s *lifecycle.Role, c *client.Cli
 // Release ends a lease, and revokes its token if it was the last. It may be
 // repeated, and fails only if storage does.
 func (b *Broker) Release(ctx context.Context, l lease.Lease) error {
-	return b.with(ctx, l.Role, func(r *role.Role) error {
+	return b.roles.With(ctx, l.Role, func(r *role.Role) error {
 		defer b.schedule(r) // Work may have been waiting for this token's end.
 		return r.Tokens.Release(ctx, l)
 	})
@@ -164,7 +152,7 @@ type Call struct{ TokenID, Method, URL, Nonce string }
 
 // Prove returns the headers for one call with a DPoP-bound token. It does no I/O.
 func (b *Broker) Prove(ctx context.Context, name string, call Call) (headers map[string]string, err error) {
-	err = b.with(ctx, name, func(r *role.Role) error {
+	err = b.roles.With(ctx, name, func(r *role.Role) error {
 		s, c, err := r.Resolve(ctx)
 		if err != nil {
 			return err

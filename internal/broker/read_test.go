@@ -11,7 +11,7 @@ import (
 	"vault-plugin-secrets-oauth/internal/store"
 )
 
-func (w *world) stampede(readers int, name string, ask Ask) (tokens map[string]int) {
+func (w *world) stampede(readers int, name string, ask lifecycle.Request) (tokens map[string]int) {
 	var (
 		mu    sync.Mutex
 		group sync.WaitGroup
@@ -35,11 +35,11 @@ func TestOneGrantServesEveryReaderAndEveryReport(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.provider.always(time.Second, noFault)
 		w.must(w.writeRole("r", unverified))
-		w.check(len(w.stampede(300, "r", Ask{})) == 1, "readers got different tokens")
+		w.check(len(w.stampede(300, "r", lifecycle.Request{})) == 1, "readers got different tokens")
 		w.wantRequests("/token", 1)
 
 		rejected := w.read("r").TokenID
-		tokens := w.stampede(300, "r", Ask{Rejected: rejected})
+		tokens := w.stampede(300, "r", lifecycle.Request{Rejected: rejected})
 		w.check(len(tokens) == 1 && tokens[rejected] == 0, "reporters got %v", tokens)
 		w.wantRequests("/token", 2)
 	})
@@ -48,20 +48,20 @@ func TestOneGrantServesEveryReaderAndEveryReport(t *testing.T) {
 func TestReadersForceOneGrantInTenSeconds(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.must(w.writeRole("r"))
-		second, err := w.ask("r", Ask{Rejected: w.read("r").TokenID})
+		second, err := w.ask("r", lifecycle.Request{Rejected: w.read("r").TokenID})
 		w.must(err)
 		w.pass(9 * time.Second)
-		same, err := w.ask("r", Ask{Rejected: second.TokenID})
+		same, err := w.ask("r", lifecycle.Request{Rejected: second.TokenID})
 		w.must(err)
 		w.check(same.TokenID == second.TokenID && len(same.Warnings) == 1, "got %+v, want the same token and a warning", same)
-		_, err = w.ask("r", Ask{MinTTL: time.Hour - 6*time.Second})
+		_, err = w.ask("r", lifecycle.Request{MinTTL: time.Hour - 6*time.Second})
 		w.refused(err, "one new token in 10s")
 
 		w.pass(time.Second)
-		third, err := w.ask("r", Ask{MinTTL: time.Hour - 6*time.Second})
+		third, err := w.ask("r", lifecycle.Request{MinTTL: time.Hour - 6*time.Second})
 		w.must(err)
 		w.check(third.TokenID != second.TokenID, "min_ttl did not replace the token")
-		_, err = w.ask("r", Ask{MinTTL: 2 * time.Hour})
+		_, err = w.ask("r", lifecycle.Request{MinTTL: 2 * time.Hour})
 		w.refused(err, "more than a fresh token has")
 		w.wantRequests("/token", 3)
 	})
@@ -81,7 +81,7 @@ func TestLeaseIsTheShortestOfItsLimits(t *testing.T) {
 				w.provider.life = c.life
 				w.provider.always(time.Second, noFault) // The life counts from the request.
 				w.must(w.writeRole("r", func(r *RoleDraft) { r.TTL = c.role }))
-				cred, err := w.broker().Read(context.Background(), "r", Ask{DefaultTTL: c.mountDefault, MaxTTL: c.mountMax})
+				cred, err := w.broker().Read(context.Background(), "r", lifecycle.Request{DefaultTTL: c.mountDefault, MaxTTL: c.mountMax})
 				w.must(err)
 				w.check(cred.TTL == c.want, "the lease is %s, want %s", cred.TTL, c.want)
 			})
@@ -111,7 +111,7 @@ func TestCachedReadTouchesNoStorageUnlessItsHolderMustLast(t *testing.T) {
 		w.check(n == 0, "%d storage calls, want none", n)
 
 		w.disk.set(func(bool, string) (time.Duration, fault) { return time.Millisecond, noFault })
-		n = calls(func() { w.stampede(100, "revoked", Ask{}) })
+		n = calls(func() { w.stampede(100, "revoked", lifecycle.Request{}) })
 		w.check(n <= 4, "100 readers at once made %d writes, want them shared", n)
 
 		w.pass(time.Second)
@@ -135,7 +135,7 @@ func TestExclusiveLeasesEachGetAToken(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.provider.always(10*time.Millisecond, noFault)
 		w.must(w.writeRole("r", exclusive))
-		w.check(len(w.stampede(20, "r", Ask{})) == 20, "some readers shared a token")
+		w.check(len(w.stampede(20, "r", lifecycle.Request{})) == 20, "some readers shared a token")
 		w.wantRequests("/token", 20)
 		a, b := w.read("r"), w.read("r")
 		w.release(a)

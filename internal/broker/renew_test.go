@@ -182,7 +182,7 @@ func TestGrantIsStoredAfterAHangUpAndDuringStop(t *testing.T) {
 		w.provider.always(5*time.Second, noFault)
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
-		_, err := w.broker().Read(ctx, "r", Ask{})
+		_, err := w.broker().Read(ctx, "r", lifecycle.Request{})
 		w.refused(err, "deadline")
 		w.broker().Stop()
 		w.crashAndRestart()

@@ -30,7 +30,7 @@ var errGrantInFlight = errors.New("a token request is in flight, and what it bri
 // the user's sessions that others hold.
 func (b *Broker) Revoke(ctx context.Context, name string, allSessions bool) (report *revoke.Report, err error) {
 	var logout *background.Task
-	err = b.with(ctx, name, func(r *role.Role) (err error) {
+	err = b.roles.With(ctx, name, func(r *role.Role) (err error) {
 		if r.Record() == nil {
 			return role.ErrMissing
 		}
@@ -134,7 +134,7 @@ func (b *Broker) round(order *revoke.Order, patience time.Duration) error {
 		names, failure = b.roleNames(ctx, order.Folder)
 	}
 	for _, name := range names {
-		err := b.with(ctx, name, func(r *role.Role) error { r.BeginOrder(order); return nil })
+		err := b.roles.With(ctx, name, func(r *role.Role) error { r.BeginOrder(order); return nil })
 		if errors.Is(err, store.ErrUnreadable) {
 			order.Note(name, func(result *revoke.Result) { result.Unfinished = err })
 		} else {
@@ -171,7 +171,7 @@ func (b *Broker) finishOrder(order *revoke.Order, name string, patience time.Dur
 	ctx, cancel := context.WithTimeout(b.group.Running, patience)
 	defer cancel()
 	// Every operation on a role begins by carrying out the orders that are due.
-	err := b.operate(ctx, name, func(ctx context.Context, r role.Operation) error { return r.Save(ctx) })
+	err := b.operate(ctx, name, role.Alone, func(ctx context.Context, r role.Operation) error { return r.Save(ctx) })
 	if errors.Is(err, context.DeadlineExceeded) {
 		err = errGrantInFlight
 	}

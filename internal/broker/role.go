@@ -31,7 +31,7 @@ func (d *RoleDraft) Import(refreshToken string) {
 }
 
 func (b *Broker) record(ctx context.Context, name string) (record *store.Role, err error) {
-	err = b.with(ctx, name, func(r *role.Role) error {
+	err = b.roles.With(ctx, name, func(r *role.Role) error {
 		record = r.Record()
 		return nil
 	})
@@ -40,7 +40,7 @@ func (b *Broker) record(ctx context.Context, name string) (record *store.Role, e
 
 // Role returns the named role's settings with their defaults filled in, or nil.
 func (b *Broker) Role(ctx context.Context, name string) (view *RoleDraft, err error) {
-	err = b.with(ctx, name, func(r *role.Role) error {
+	err = b.roles.With(ctx, name, func(r *role.Role) error {
 		if s, c, err := r.Snapshot(); err == nil {
 			view = &RoleDraft{Settings: s.Settings}
 			view.Login = view.ProviderLogin()
@@ -74,7 +74,7 @@ func (b *Broker) roleNames(ctx context.Context, folder string) ([]string, error)
 // DeleteRole revokes a role's own tokens and session, removes it, and returns warnings.
 func (b *Broker) DeleteRole(ctx context.Context, name string) ([]string, error) {
 	var result revoke.Result
-	err := b.operate(ctx, name, func(ctx context.Context, r role.Operation) (err error) {
+	err := b.operate(ctx, name, role.Alone, func(ctx context.Context, r role.Operation) (err error) {
 		if r.Record() == nil {
 			return nil
 		}
@@ -107,7 +107,7 @@ func (b *Broker) DeleteRole(ctx context.Context, name string) ([]string, error) 
 // queue behind a grant in flight. It returns what to call once the write is over.
 func (b *Broker) stopAhead(ctx context.Context, name string, edit Edit[RoleDraft]) (done func()) {
 	done = func() {}
-	_ = b.with(ctx, name, func(r *role.Role) error { // The write itself reports any error.
+	_ = b.roles.With(ctx, name, func(r *role.Role) error { // The write itself reports any error.
 		record := r.Record()
 		if record == nil || !slices.Contains(edit.Given, "disabled") {
 			return nil
@@ -129,7 +129,7 @@ func (b *Broker) stopAhead(ctx context.Context, name string, edit Edit[RoleDraft
 // WriteRole creates or changes a role, and returns warnings.
 func (b *Broker) WriteRole(ctx context.Context, name string, edit Edit[RoleDraft]) (warnings []string, err error) {
 	defer b.stopAhead(ctx, name, edit)()
-	err = b.operate(ctx, name, func(ctx context.Context, r role.Operation) error {
+	err = b.operate(ctx, name, role.Alone, func(ctx context.Context, r role.Operation) error {
 		change, c, err := b.draftRole(ctx, r.Role, edit)
 		if err != nil {
 			return err

@@ -28,9 +28,9 @@ func (b *Broker) work(r *role.Role) {
 	switch work := s.DueWork(background.Now()); {
 	case work == lifecycle.Save:
 		// Waiting to be alone would hold up every grant behind the slowest in flight.
-		err = r.OperateSideBySide(b.group.Running, func(ctx context.Context, r role.Operation) error { return r.Save(ctx) })
+		err = r.Operate(b.group.Running, role.SideBySide, func(ctx context.Context, r role.Operation) error { return r.Save(ctx) })
 	case work == lifecycle.Retire, work == lifecycle.Poll:
-		err = b.withGrant(b.group.Running, r.Name, lifecycle.Operator, func(ctx context.Context, g *grant.Grant) error {
+		err = b.withGrant(b.group.Running, r.Name, role.Alone, lifecycle.Operator, func(ctx context.Context, g *grant.Grant) error {
 			switch g.Copy.DueWork(background.Now()) {
 			case lifecycle.Retire:
 				g.Copy.State.Current = ""

@@ -43,7 +43,7 @@ type Status struct {
 
 // Status returns the named role's health, or nil if there is no such role.
 func (b *Broker) Status(ctx context.Context, name string) (status *Status, err error) {
-	err = b.with(ctx, name, func(r *role.Role) error {
+	err = b.roles.With(ctx, name, func(r *role.Role) error {
 		_, _, err := r.Resolve(ctx)
 		if err != nil && AsError(err) == nil {
 			return err

@@ -138,7 +138,7 @@ func TestReportedTokenOfAWithdrawnGrantIsNotServedAgain(t *testing.T) {
 				cred := w.read("r")
 				w.answer("/token", http.StatusBadRequest, `{"error":"invalid_grant"}`)
 				before(w)
-				_, err := w.ask("r", Ask{Rejected: cred.TokenID})
+				_, err := w.ask("r", lifecycle.Request{Rejected: cred.TokenID})
 				w.refused(err, "needs_login", "write a new refresh_token")
 				w.refused(w.readError("r"), "needs_login")
 				w.pass(0)

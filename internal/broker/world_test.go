@@ -20,6 +20,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"vault-plugin-secrets-oauth/internal/consent"
+	"vault-plugin-secrets-oauth/internal/lifecycle"
 	"vault-plugin-secrets-oauth/internal/revoke"
 	"vault-plugin-secrets-oauth/internal/role"
 	"vault-plugin-secrets-oauth/internal/store"
@@ -228,19 +229,19 @@ func callbackFor(name string, auth consent.Authorization) providers.Callback {
 	return providers.Callback{State: address.Query().Get("state"), Code: marker + name}
 }
 
-func (w *world) ask(name string, ask Ask) (*Credential, error) {
+func (w *world) ask(name string, ask lifecycle.Request) (*Credential, error) {
 	ask.DefaultTTL, ask.MaxTTL = mountTTL, mountTTL
 	return w.broker().Read(context.Background(), name, ask)
 }
 
 func (w *world) readError(name string) error {
-	_, err := w.ask(name, Ask{})
+	_, err := w.ask(name, lifecycle.Request{})
 	return err
 }
 
 func (w *world) read(name string) *Credential {
 	w.t.Helper()
-	cred, err := w.ask(name, Ask{})
+	cred, err := w.ask(name, lifecycle.Request{})
 	w.must(err)
 	return cred
 }

@@ -1,7 +1,7 @@
 // Package grant carries one grant through to storage.
 //
-// A Grant works on its own copy of the role. It asks lifecycle whether to refresh
-// or to log in, writes to storage before each request, and folds each answer into
+// A Grant works on its own copy of the role. It refreshes or logs in as lifecycle
+// has decided, writes to storage before each request, and folds each answer into
 // the copy. Only the outcome, good or bad, reaches the role that readers see.
 package grant
 
@@ -29,6 +29,8 @@ type Grant struct {
 	// Copy is the role, kept up with what the provider does.
 	Copy lifecycle.Role
 	By   lifecycle.Caller
+	// Next is what lifecycle has decided for that caller.
+	Next lifecycle.Decision
 	// Subject is the access token that a token exchange presents.
 	Subject string
 
@@ -41,26 +43,20 @@ type Grant struct {
 	change *lifecycle.Change
 }
 
-// Run gets a token and stores the outcome. It returns neither token nor error if
-// the grant must wait, which an operator's never does.
+// Run gets a token and stores the outcome. It is not for a grant that must wait.
 func (g *Grant) Run(ctx context.Context) (*store.Token, error) {
 	got, err := g.obtain(ctx)
 	if err != nil {
 		return nil, g.fail(ctx, err)
-	}
-	if got == nil {
-		return nil, nil
 	}
 	return g.Install(ctx, got)
 }
 
 // obtain refreshes if it can, and logs in if it must.
 func (g *Grant) obtain(ctx context.Context) (*providers.Token, error) {
-	switch d := g.Copy.NextGrant(background.Now(), g.By); d.Action {
+	switch g.Next.Action {
 	case lifecycle.Refuse:
-		return nil, d.Err
-	case lifecycle.Wait:
-		return nil, nil // Time has passed since the broker asked.
+		return nil, g.Next.Err
 	case lifecycle.Refresh:
 		got, err := g.refresh(ctx)
 		if !g.Copy.LogsInAfter(background.Now(), g.By, err) {

@@ -58,7 +58,9 @@ type Request struct {
 	MinTTL time.Duration
 	// Rejected is the ID of a token that the provider's API refused.
 	Rejected string
-	For      Purpose
+	// DefaultTTL and MaxTTL are the mount's.
+	DefaultTTL, MaxTTL time.Duration
+	For                Purpose
 	// Waited is set once the reader has sat through a grant, and GrantErr is how that ended.
 	Waited   bool
 	GrantErr error

@@ -15,32 +15,33 @@ import (
 // need not know what keeps other changes away.
 type Operation struct{ *Role }
 
-// Operate runs fn alone on the role, after any orders to revoke that are due. Once
-// begun it outlives its caller, so that what the provider has done gets stored.
-func (r *Role) Operate(ctx context.Context, fn func(context.Context, Operation) error) error {
-	return r.operate(ctx, SideBySide, func(ctx context.Context, op Operation) error {
-		if err := op.finishOrders(ctx); err != nil {
-			return r.SetLocalError(err)
-		}
-		return fn(ctx, op)
-	})
-}
+// Mode is how much of a role an operation takes.
+type Mode int64
 
-// OperateSideBySide is Operate for a grant that spends nothing, and so may run beside others like it.
-func (r *Role) OperateSideBySide(ctx context.Context, fn func(context.Context, Operation) error) error {
-	return r.operate(ctx, 1, fn)
-}
+const (
+	// Alone waits for every other operation, and first carries out the orders to revoke that are due.
+	Alone Mode = MaxSideBySide
+	// SideBySide is for one that spends nothing, and so may run beside others like it.
+	SideBySide Mode = 1
+)
 
-func (r *Role) operate(ctx context.Context, weight int64, fn func(context.Context, Operation) error) error {
-	if err := r.busy.Acquire(ctx, weight); err != nil {
+// Operate runs fn on the role. Once begun it outlives its caller, so that what the
+// provider has done gets stored.
+func (r *Role) Operate(ctx context.Context, mode Mode, fn func(context.Context, Operation) error) error {
+	if err := r.busy.Acquire(ctx, int64(mode)); err != nil {
 		return err
 	}
-	defer r.busy.Release(weight)
-	group := r.registry.Group
+	defer r.busy.Release(int64(mode))
+	group, op := r.registry.Group, Operation{r}
 	return group.Go(func() error {
 		ctx, cancel := context.WithTimeout(group.Draining, OperationTimeout)
 		defer cancel()
-		return fn(ctx, Operation{r})
+		if mode == Alone {
+			if err := op.finishOrders(ctx); err != nil {
+				return r.SetLocalError(err)
+			}
+		}
+		return fn(ctx, op)
 	}).Wait(context.WithoutCancel(ctx))
 }
 
@@ -93,18 +94,14 @@ func (r Operation) Update(record *store.Role, token *store.Token) {
 }
 
 // Issue is Update and Save for a token that is one reader's own. It never becomes
-// current, and is pinned if this succeeds.
+// current, and stays pinned for that reader even if this fails.
 func (r Operation) Issue(ctx context.Context, record *store.Role, token *store.Token) error {
 	r.Tokens.Add(token)
 	r.Update(record, nil)
-	err := r.Save(ctx)
-	if err == nil {
-		err = r.storeToken(ctx, token)
+	if err := r.Save(ctx); err != nil {
+		return err
 	}
-	if err != nil {
-		r.Tokens.Unpin(token.ID)
-	}
-	return err
+	return r.storeToken(ctx, token)
 }
 
 // Save writes whatever storage has yet to take: first the record, which has the

@@ -38,25 +38,25 @@ func NewRegistry(mount *lease.Mount, clients *client.Registry, orders *revoke.Or
 	return &Registry{Mount: mount, clients: clients, orders: orders, telemetry: t, slots: map[string]*slot{}}
 }
 
-// With runs fn on the named role, which need not exist. first is set if this call loaded it.
-func (g *Registry) With(ctx context.Context, name string, fn func(r *Role, first bool) error) (err error) {
+// With runs fn on the named role, which need not exist.
+func (g *Registry) With(ctx context.Context, name string, fn func(*Role) error) error {
 	g.mu.Lock()
 	s := g.slots[name]
 	if s == nil {
-		s = &slot{Role: Role{Name: name, registry: g, busy: semaphore.NewWeighted(SideBySide)}}
+		s = &slot{Role: Role{Name: name, registry: g, busy: semaphore.NewWeighted(MaxSideBySide)}}
 		g.slots[name] = s
 	}
 	s.users++
-	loaded, first := s.loaded, false
+	loaded := s.loaded
 	g.mu.Unlock()
 	defer g.leave(s)
 
 	if !loaded {
-		if first, err = g.load(ctx, s); err != nil {
+		if err := g.load(ctx, s); err != nil {
 			return err
 		}
 	}
-	return fn(&s.Role, first)
+	return fn(&s.Role)
 }
 
 // leave forgets a name with no role, so that asking for such names costs no memory.
@@ -69,28 +69,28 @@ func (g *Registry) leave(s *slot) {
 	}
 }
 
-func (g *Registry) load(ctx context.Context, s *slot) (first bool, err error) {
-	if err := s.busy.Acquire(ctx, SideBySide); err != nil {
-		return false, err
+func (g *Registry) load(ctx context.Context, s *slot) error {
+	if err := s.busy.Acquire(ctx, MaxSideBySide); err != nil {
+		return err
 	}
-	defer s.busy.Release(SideBySide)
+	defer s.busy.Release(MaxSideBySide)
 	if s.Tokens != nil {
-		return false, nil
+		return nil
 	}
 	// No token is served before the orders to revoke it are known.
 	if _, err := g.orders.Load(ctx); err != nil {
-		return false, err
+		return err
 	}
 	record, err := g.Store.Roles.Get(ctx, s.Name)
 	if err != nil {
-		return false, err
+		return err
 	}
 	var current string
 	if record != nil {
 		// Timers need the config in memory. A record that will never open is
 		// reported when it is used, so that the role's leases can still end.
 		if _, err := g.clients.Get(ctx, record.Settings.Config); err != nil && !errors.Is(err, store.ErrUnreadable) {
-			return false, err
+			return err
 		}
 		// An exclusive token may have been handed out, and storage would not show it.
 		if !record.Settings.Exclusive {
@@ -98,7 +98,7 @@ func (g *Registry) load(ctx context.Context, s *slot) (first bool, err error) {
 		}
 	}
 	if s.Tokens, err = g.Load(ctx, s.Name, current); err != nil {
-		return false, err
+		return err
 	}
 	if record != nil && record.State.Consent != nil {
 		s.active().memory.PollAt = background.Now().Add(record.State.Consent.Interval)
@@ -110,7 +110,7 @@ func (g *Registry) load(ctx context.Context, s *slot) (first bool, err error) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	s.loaded = true
-	return true, nil
+	return nil
 }
 
 // Loaded returns the roles that are in memory.

@@ -23,8 +23,8 @@ import (
 const (
 	// OperationTimeout is a last resort: each provider call has a shorter one.
 	OperationTimeout = 5 * time.Minute
-	// SideBySide bounds the grants that a role has in flight, where they spend nothing.
-	SideBySide = 64
+	// MaxSideBySide bounds the grants that a role has in flight, where they spend nothing.
+	MaxSideBySide = 64
 	// localRetryDelay paces background tries that failed on our side, such as in storage.
 	localRetryDelay = 3 * time.Second
 )
