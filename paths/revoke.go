@@ -13,25 +13,22 @@ import (
 
 type report = revoke.Report
 
-const completeHelp = "Whether the provider has confirmed all of it, apart from tokens that were cut off."
-
-func countFields[T any](counts func(*T) *revoke.Counts) field.Table[T] {
-	return field.Table[T]{
-		field.Shown("access_tokens_revoked", framework.TypeInt, "Confirmed by the provider.", func(r *T) any { return counts(r).Revoked }),
-		field.Shown("access_tokens_cut_off", framework.TypeInt, "DPoP-bound tokens that the provider cannot revoke, and that get no more proofs.",
-			func(r *T) any { return counts(r).CutOff }),
-		field.Shown("access_tokens_pending", framework.TypeInt, "Unconfirmed: they may still be valid, and are retried in the background.",
-			func(r *T) any { return counts(r).Pending }),
-		field.Shown("access_tokens_not_revoked", framework.TypeInt, "Those that the provider cannot revoke.", func(r *T) any { return counts(r).NotRevoked }),
-		field.Shown("valid_until", framework.TypeString, "When the last unrevoked access token expires; empty if there is none.",
-			func(r *T) any { return counts(r).ValidUntil }),
-	}
+// orderFields are in the answer to every order to revoke.
+var orderFields = field.Table[report]{
+	field.Shown("complete", framework.TypeBool, "Whether the provider has confirmed all of it, apart from tokens that were cut off.",
+		func(r *report) any { return r.Complete() }),
+	field.Shown("access_tokens_revoked", framework.TypeInt, "Confirmed by the provider.", func(r *report) any { return r.Revoked }),
+	field.Shown("access_tokens_cut_off", framework.TypeInt, "DPoP-bound tokens that the provider cannot revoke, and that get no more proofs.",
+		func(r *report) any { return r.CutOff }),
+	field.Shown("access_tokens_pending", framework.TypeInt, "Unconfirmed: they may still be valid, and are retried in the background.",
+		func(r *report) any { return r.Pending }),
+	field.Shown("access_tokens_not_revoked", framework.TypeInt, "Those that the provider cannot revoke.", func(r *report) any { return r.NotRevoked }),
+	field.Shown("valid_until", framework.TypeString, "When the last unrevoked access token expires; empty if there is none.",
+		func(r *report) any { return r.ValidUntil }),
 }
 
-var reportFields = slices.Concat(field.Table[report]{
-	field.Shown("complete", framework.TypeBool, completeHelp, func(r *report) any { return r.Complete() }),
+var reportFields = slices.Concat(orderFields, field.Table[report]{
 	field.Shown("reason", framework.TypeString, "Why it is not complete; empty if it is.", func(r *report) any { return r.Reason }),
-}, countFields(func(r *report) *revoke.Counts { return &r.Counts }), field.Table[report]{
 	field.Shown("session", framework.TypeString,
 		"The role's refresh token: none, revoked, pending, not_revoked (but discarded) or kept (neither revocable nor replaceable).",
 		func(r *report) any { return string(r.Session) }),

@@ -10,20 +10,13 @@ import (
 	"github.com/hashicorp/vault/sdk/logical"
 
 	"vault-plugin-secrets-oauth/internal/field"
-	"vault-plugin-secrets-oauth/internal/revoke"
 )
 
-type summary = revoke.Summary
-
-var summaryFields = slices.Concat(
-	field.Table[summary]{
-		field.Shown("complete", framework.TypeBool, completeHelp, func(s *summary) any { return s.Complete }),
-		field.Shown("roles", framework.TypeInt, "How many roles it covered.", func(s *summary) any { return s.Roles }),
-		field.Shown("incomplete", framework.TypeKVPairs, "The roles that fell short, up to 1,000, each with the reason.",
-			func(s *summary) any { return s.Incomplete }),
-	},
-	countFields(func(s *summary) *revoke.Counts { return &s.Counts }),
-)
+var summaryFields = slices.Concat(orderFields, field.Table[report]{
+	field.Shown("roles", framework.TypeInt, "How many roles it covered.", func(r *report) any { return r.Roles }),
+	field.Shown("incomplete", framework.TypeKVPairs, "The roles that fell short, up to 1,000, each with the reason.",
+		func(r *report) any { return r.Incomplete }),
+})
 
 const revokeManyHelp = `Every role concerned stops serving its tokens before the first call to a provider.
 The revocations run side by side, and finish even if the caller hangs up or Vault

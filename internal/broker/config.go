@@ -5,6 +5,7 @@ import (
 
 	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/lifecycle"
+	"vault-plugin-secrets-oauth/internal/revoke"
 	"vault-plugin-secrets-oauth/internal/store"
 )
 
@@ -33,11 +34,7 @@ func (b *Broker) WriteConfig(ctx context.Context, name string, edit Edit[store.C
 			b.schedule(r)
 		}
 	}
-	for _, revocation := range b.queue.All() {
-		if revocation.Token.Config == name {
-			b.queue.Retry(revocation)
-		}
-	}
+	b.queue.Retry(b.queue.Where(func(r *revoke.Revocation) bool { return r.Token.Config == name })...)
 	return warnings, nil
 }
 

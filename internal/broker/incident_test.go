@@ -135,7 +135,7 @@ func TestFolderCoversItsOwnRolesOnly(t *testing.T) {
 		creds := w.leased("red/a", "red/x/b", "redder/c", "red")
 		summary, err := w.broker().RevokeFolder(context.Background(), "red/")
 		w.must(err)
-		w.check(summary.Complete && summary.Roles == 2 && summary.Revoked == 2, "summary: %+v", summary)
+		w.check(summary.Complete() && summary.Roles == 2 && summary.Revoked == 2, "summary: %+v", summary)
 		for i, cred := range creds {
 			w.check(w.provider.revoked(cred.AccessToken) == (i < 2), "role %s", cred.Lease.Role)
 		}
@@ -160,10 +160,10 @@ func TestConfigIsRevokedSideBySideWithWhatItsFormerRolesLeft(t *testing.T) {
 		w.answer("", 0, "")
 
 		w.slowAt("/revoke", time.Second)
-		var summary *revoke.Summary
+		var summary *revoke.Report
 		took := w.took(func() { summary, err = w.broker().RevokeConfig(context.Background(), "c") })
 		w.must(err)
-		w.check(summary.Complete && summary.Roles == 300 && summary.Revoked == 302 && took == 5*time.Second, "in %s: %+v", took, summary)
+		w.check(summary.Complete() && summary.Roles == 300 && summary.Revoked == 302 && took == 5*time.Second, "in %s: %+v", took, summary)
 		for _, cred := range creds {
 			w.check(w.provider.revoked(cred.AccessToken), "role %s keeps its token", cred.Lease.Role)
 		}
@@ -177,7 +177,7 @@ func TestRetryAfterHoldsBackAConfigsOtherRevocations(t *testing.T) {
 		w.provider.always(time.Second, throttled)
 		summary, err := w.broker().RevokeConfig(context.Background(), "c")
 		w.must(err)
-		w.check(!summary.Complete && summary.Pending == len(creds) && strings.Contains(summary.Incomplete["r0"], "429"), "summary: %+v", summary.Counts)
+		w.check(!summary.Complete() && summary.Pending == len(creds) && strings.Contains(summary.Incomplete["r0"], "429"), "summary: %+v", summary.Counts)
 		w.provider.always(0, noFault)
 		w.pass(throttleFor - time.Second)
 		w.wantRequests("/revoke", revoke.SideBySide)
@@ -195,7 +195,7 @@ func TestOrderOutlastsACrashAndSparesWhatCameAfterIt(t *testing.T) {
 		})
 		summary, err := w.broker().RevokeConfig(context.Background(), "c")
 		w.must(err)
-		w.check(!summary.Complete && len(summary.Incomplete) == 1, "summary: %+v", summary)
+		w.check(!summary.Complete() && len(summary.Incomplete) == 1, "summary: %+v", summary)
 		w.refused(w.readError("late"), errStorage.Error())
 		after := append(w.leased("new"), w.read("early"))
 

@@ -148,7 +148,7 @@ func TestOrderPromisesNothingOfARoleThatCannotBeRead(t *testing.T) {
 		w.must(err)
 		w.pass(time.Minute)
 		goesOn := w.provider.revoked(held.AccessToken) || len(w.disk.keys("orders/")) > 0
-		w.check(!summary.Complete && goesOn == strings.Contains(summary.Incomplete["red/a"], "in the background"), "summary: %+v", summary)
+		w.check(!summary.Complete() && goesOn == strings.Contains(summary.Incomplete["red/a"], "in the background"), "summary: %+v", summary)
 	})
 }
 

@@ -243,7 +243,7 @@ func (m *model) operate(name string, n int) {
 			served, began := m.allLeases(), time.Now()
 			summary, err := m.broker().RevokeConfig(ctx, "c")
 			if err == nil {
-				m.onRevoked(began, summary.Complete, summary.Warnings, served, m.names...)
+				m.onRevoked(began, summary.Complete(), summary.Warnings, served, m.names...)
 			}
 			return err
 		}

@@ -42,15 +42,8 @@ func (b *Broker) Revoke(ctx context.Context, name string, allSessions bool) (rep
 	if err != nil {
 		return nil, err
 	}
-	results, unfinished, err := b.order(ctx, store.Order{Role: name}, logout, roleWait)
-	if err != nil {
-		return nil, err
-	}
-	result := results[name]
-	result.Unfinished = cmp.Or(result.Unfinished, unfinished)
-	report = result.Report()
-	if !allSessions {
-		return report, nil
+	if report, err = b.order(ctx, store.Order{Role: name}, logout, roleWait); err != nil || !allSessions {
+		return report, err
 	}
 	report.AllSessions = revoke.Revoked
 	if err := logout.Wait(ctx); err != nil {
@@ -61,7 +54,7 @@ func (b *Broker) Revoke(ctx context.Context, name string, allSessions bool) (rep
 }
 
 // RevokeFolder is Revoke for every role under a folder, which ends in "/".
-func (b *Broker) RevokeFolder(ctx context.Context, folder string) (*revoke.Summary, error) {
+func (b *Broker) RevokeFolder(ctx context.Context, folder string) (*revoke.Report, error) {
 	names, err := b.store.Roles.List(ctx, folder)
 	if err != nil {
 		return nil, err
@@ -69,42 +62,43 @@ func (b *Broker) RevokeFolder(ctx context.Context, folder string) (*revoke.Summa
 	if len(names) == 0 {
 		return nil, lifecycle.Refusal("no role is under it; list roles/ to see the folders, or use revoke/ for one role")
 	}
-	results, unfinished, err := b.order(ctx, store.Order{Folder: folder}, nil, orderWait)
-	return revoke.Summarize(results, unfinished), err
+	return b.order(ctx, store.Order{Folder: folder}, nil, orderWait)
 }
 
 // RevokeConfig is Revoke for every role of a config, and for what others still have from it.
-func (b *Broker) RevokeConfig(ctx context.Context, name string) (*revoke.Summary, error) {
+func (b *Broker) RevokeConfig(ctx context.Context, name string) (*revoke.Report, error) {
 	if c, err := b.clients.Get(ctx, name); c == nil && !errors.Is(err, store.ErrUnreadable) {
 		return nil, cmp.Or[error](err, lifecycle.Refusal("no such config; list config/ to see them"))
 	}
-	results, unfinished, err := b.order(ctx, store.Order{Config: name}, nil, orderWait)
-	return revoke.Summarize(results, unfinished), err
+	return b.order(ctx, store.Order{Config: name}, nil, orderWait)
 }
 
 // order places an order, and waits a while for what comes of it. It goes on
-// regardless of the caller. unfinished is set if some role may not have been reached.
-func (b *Broker) order(ctx context.Context, scope store.Order, logout *background.Task, wait time.Duration) (
-	results map[string]revoke.Result, unfinished, err error,
-) {
+// regardless of the caller.
+func (b *Broker) order(ctx context.Context, scope store.Order, logout *background.Task, wait time.Duration) (*revoke.Report, error) {
 	order, err := b.orders.Place(ctx, scope, logout)
 	if err != nil && (order == nil || !b.group.Active()) {
 		b.Invalidate() // The error has Vault forward the request from a standby.
-		return nil, nil, err
+		return nil, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
-	unfinished = b.carryOut(order).Wait(ctx)
+	unfinished := b.carryOut(order).Wait(ctx)
 	if ctx.Err() != nil {
 		unfinished = errors.New("this answer could not wait for every role")
 	} else if errors.Is(unfinished, errRoleUnfinished) {
 		unfinished = nil // The role's own result says why.
 	}
-	results = order.Results()
+	results := order.Results()
 	for _, result := range results {
 		_ = b.queue.Wait(ctx, result.Revocations...) // Each one's progress says how it went.
 	}
-	return results, unfinished, err
+	if scope.Role == "" {
+		return revoke.Summarize(results, unfinished), err
+	}
+	result := results[scope.Role]
+	result.Unfinished = cmp.Or(result.Unfinished, unfinished)
+	return result.Report(), err
 }
 
 var errRoleUnfinished = errors.New("a role has yet to carry out the order")
@@ -126,9 +120,7 @@ func (b *Broker) carryOut(order *revoke.Order) *background.Task {
 func (b *Broker) round(order *revoke.Order, patience time.Duration) error {
 	ctx := b.group.Running
 	_ = order.Logout.Wait(ctx) // Its caller reports how it went.
-	for _, revocation := range b.adoptQueued(order) {
-		b.queue.Retry(revocation)
-	}
+	b.queue.Retry(b.adoptQueued(order)...)
 	names, failure := []string{order.Role}, error(nil)
 	if order.Role == "" {
 		names, failure = b.roleNames(ctx, order.Folder)
@@ -157,14 +149,12 @@ func (b *Broker) round(order *revoke.Order, patience time.Duration) error {
 }
 
 // adoptQueued counts in what is being revoked already, even if its role is gone.
-func (b *Broker) adoptQueued(order *revoke.Order) (adopted []*revoke.Revocation) {
-	for _, r := range b.queue.All() {
-		if order.Covers(r.Role, nil) || r.Token.Config == order.Config {
-			order.Note(r.Role, func(result *revoke.Result) { result.Revocations = append(result.Revocations, r) })
-			adopted = append(adopted, r)
-		}
+func (b *Broker) adoptQueued(order *revoke.Order) []*revoke.Revocation {
+	queued := b.queue.Where(func(r *revoke.Revocation) bool { return order.Covers(r.Role, nil) || r.Token.Config == order.Config })
+	for _, r := range queued {
+		order.Note(r.Role, func(result *revoke.Result) { result.Revocations = append(result.Revocations, r) })
 	}
-	return adopted
+	return queued
 }
 
 func (b *Broker) finishOrder(order *revoke.Order, name string, patience time.Duration) error {
@@ -185,12 +175,10 @@ func (b *Broker) finishOrder(order *revoke.Order, name string, patience time.Dur
 // RetryRevocations tries now the revocations that an outage has held up. Vault
 // gives a mount this one last chance before disabling it.
 func (b *Broker) RetryRevocations(ctx context.Context) {
-	var held []*revoke.Revocation
-	for _, r := range b.queue.All() {
-		if cause := providers.AsError(r.Progress().Err); cause != nil && cause.Kind == providers.Unavailable {
-			b.queue.Retry(r)
-			held = append(held, r)
-		}
-	}
+	held := b.queue.Where(func(r *revoke.Revocation) bool {
+		cause := providers.AsError(r.Progress().Err)
+		return cause != nil && cause.Kind == providers.Unavailable
+	})
+	b.queue.Retry(held...)
 	_ = b.queue.Wait(ctx, held...) // They are marked already.
 }

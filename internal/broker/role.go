@@ -93,9 +93,7 @@ func (b *Broker) DeleteRole(ctx context.Context, name string) ([]string, error) 
 	if err != nil {
 		return nil, err
 	}
-	for _, revocation := range result.Revocations {
-		b.queue.Retry(revocation)
-	}
+	b.queue.Retry(result.Revocations...)
 	err = b.queue.Wait(ctx, result.Revocations...)
 	if result.Session == revoke.Kept {
 		result.Session = revoke.NotRevoked

@@ -89,16 +89,14 @@ type Queue struct {
 
 	mu     sync.Mutex
 	byRole map[string]map[string]*Revocation
-	// unsupported has the roles with a queued token that the provider says it cannot revoke.
-	unsupported map[string]bool
-	lanes       map[string]*lane
+	lanes  map[string]*lane
 }
 
 // NewQueue returns an empty Queue.
 func NewQueue(s *store.Store, group *background.Group, clients *client.Registry, t *telemetry.Telemetry) *Queue {
 	return &Queue{
 		store: s, group: group, clients: clients, telemetry: t,
-		byRole: map[string]map[string]*Revocation{}, unsupported: map[string]bool{}, lanes: map[string]*lane{},
+		byRole: map[string]map[string]*Revocation{}, lanes: map[string]*lane{},
 	}
 }
 
@@ -117,9 +115,6 @@ func (q *Queue) Add(item Item) *Revocation {
 		r.progress.Outcome = None
 	} else if item.Token.Client == nil && !item.Token.Bound || item.Token.Unsupported {
 		r.progress.Outcome = NotRevoked
-	}
-	if item.Token.Unsupported && item.Token.RefreshToken == "" {
-		q.unsupported[item.Role] = true
 	}
 	q.byRole[item.Role][item.Token.ID] = r
 	q.schedule(r, background.Now())
@@ -150,6 +145,11 @@ func (q *Queue) All() (all []*Revocation) {
 	return all
 }
 
+// Where returns the revocations that match.
+func (q *Queue) Where(match func(*Revocation) bool) []*Revocation {
+	return slices.DeleteFunc(q.All(), func(r *Revocation) bool { return !match(r) })
+}
+
 // Clear forgets every revocation, which storage still has.
 func (q *Queue) Clear() {
 	for _, r := range q.All() {
@@ -167,38 +167,24 @@ func (q *Queue) Resume() {
 // Unsupported reports whether the provider has answered that it cannot revoke one
 // of a role's access tokens that is still valid.
 func (q *Queue) Unsupported(role string) bool {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	return q.unsupported[role]
-}
-
-func (q *Queue) setUnsupported(r *Revocation, unsupported bool) {
-	if r.Token.RefreshToken != "" {
-		return // It says nothing of access tokens.
-	}
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	if unsupported {
-		q.unsupported[r.Role] = true
-	} else {
-		delete(q.unsupported, r.Role)
-	}
-}
-
-// Retry has the provider asked again now, unless it has said to wait.
-func (q *Queue) Retry(r *Revocation) {
-	if p := r.Progress(); p.Outcome == NotRevoked {
-		q.setUnsupported(r, false)
-	} else if toldToWait(p.Err) {
-		return
-	}
-	r.update(func(p *Progress) {
-		p.RetryAt = time.Time{}
-		if p.Outcome == NotRevoked && r.Token.Client != nil {
-			p.Outcome = Pending
-		}
+	return slices.ContainsFunc(q.Of(role), func(r *Revocation) bool {
+		return r.Token.Client != nil && r.Token.RefreshToken == "" && r.Progress().Outcome == NotRevoked
 	})
-	q.schedule(r, background.Now())
+}
+
+// Retry has the provider asked again now for each, unless it has said to wait.
+func (q *Queue) Retry(revocations ...*Revocation) {
+	for _, r := range revocations {
+		r.update(func(p *Progress) {
+			if p.Outcome == NotRevoked && r.Token.Client != nil {
+				p.Outcome = Pending
+			}
+			if !toldToWait(p.Err) {
+				p.RetryAt = time.Time{}
+				q.schedule(r, background.Now())
+			}
+		})
+	}
 }
 
 // Wait gives each revocation that is due a try, and waits for those within a
@@ -285,6 +271,5 @@ func (q *Queue) remove(r *Revocation) {
 	delete(q.byRole[r.Role], r.Token.ID)
 	if len(q.byRole[r.Role]) == 0 {
 		delete(q.byRole, r.Role)
-		delete(q.unsupported, r.Role)
 	}
 }

@@ -14,7 +14,7 @@ import (
 	"vault-plugin-secrets-oauth/providers"
 )
 
-// maxIncomplete bounds the roles that a Summary names.
+// maxIncomplete bounds the roles that a Report names.
 const maxIncomplete = 1000
 
 // Outcome is what became of something that was to be revoked.
@@ -70,13 +70,19 @@ type Counts struct {
 	ValidUntil time.Time
 }
 
-// Report is what a role's revocation did, and no more than the provider confirmed.
+// Report is what an order did, and no more than the provider confirmed.
 type Report struct {
 	Counts
-	Session, AllSessions Outcome
 	// Reason is why it is not complete, or empty if it is.
 	Reason   string
 	Warnings []string
+	// Session and AllSessions are for an order to one role.
+	Session, AllSessions Outcome
+	// Roles and Incomplete, which has the reason for each that fell short, are for an order to many.
+	Roles      int
+	Incomplete map[string]string
+
+	revokedJWT bool
 }
 
 // Complete reports whether nothing that was to be revoked is left valid.
@@ -89,10 +95,15 @@ func (r *Report) FallShort(format string, args ...any) {
 	r.Warnings = append(r.Warnings, reason)
 }
 
-const (
-	jwtWarning    = "the provider accepted the revocation of a JWT, but an API that checks only its signature takes it until it expires"
-	cutOffWarning = "the provider does not revoke these DPoP-bound tokens, but they get no more proofs; an API may take a proof already made for some minutes"
-)
+// warn says where a token that counts as dealt with may still be taken.
+func (r *Report) warn() {
+	if r.revokedJWT {
+		r.Warnings = append(r.Warnings, "the provider accepted the revocation of a JWT, but an API that checks only its signature takes it until it expires")
+	}
+	if r.CutOff > 0 {
+		r.Warnings = append(r.Warnings, "the provider does not revoke these DPoP-bound tokens, but they get no more proofs; an API may take a proof already made for some minutes")
+	}
+}
 
 // Report says what has come of the result so far.
 func (r Result) Report() *Report {
@@ -103,17 +114,13 @@ func (r Result) Report() *Report {
 		report.count(t, p.Outcome)
 		if p.Outcome == Pending {
 			unconfirmed = cmp.Or(p.Err, unconfirmed, errors.New("the provider has not answered yet"))
-		} else if p.Outcome == Revoked && t.RefreshToken == "" && !t.Bound && providers.IsJWT(t.AccessToken) {
-			report.Warnings = []string{jwtWarning}
 		}
 	}
 	for t := range distinct(r.Unrevocable) {
 		report.count(t, NotRevoked)
 	}
 
-	if report.CutOff > 0 {
-		report.Warnings = append(report.Warnings, cutOffWarning)
-	}
+	report.warn()
 	if errors.Is(r.Unfinished, store.ErrUnreadable) {
 		report.FallShort("it was passed over, so revoke again once it can be read: %v", r.Unfinished)
 	} else if r.Unfinished != nil {
@@ -143,6 +150,7 @@ func (r *Report) count(t *store.Token, outcome Outcome) {
 		}
 	case outcome == Revoked:
 		r.Revoked++
+		r.revokedJWT = r.revokedJWT || !t.Bound && providers.IsJWT(t.AccessToken)
 	case outcome == CutOff:
 		r.CutOff++
 	case outcome == Pending:
@@ -154,19 +162,9 @@ func (r *Report) count(t *store.Token, outcome Outcome) {
 	}
 }
 
-// Summary is the sum of many roles' reports.
-type Summary struct {
-	Counts
-	Roles    int
-	Complete bool
-	// Incomplete has the reason for each role that fell short.
-	Incomplete map[string]string
-	Warnings   []string
-}
-
 // Summarize adds up the results. unfinished is why they may not be all, if they may not.
-func Summarize(results map[string]Result, unfinished error) *Summary {
-	sum, short := &Summary{Incomplete: map[string]string{}}, 0
+func Summarize(results map[string]Result, unfinished error) *Report {
+	sum, short := &Report{Incomplete: map[string]string{}}, 0
 	for _, role := range slices.Sorted(maps.Keys(results)) {
 		r := results[role].Report()
 		if results[role].Covered {
@@ -176,26 +174,19 @@ func Summarize(results map[string]Result, unfinished error) *Summary {
 		sum.CutOff += r.CutOff
 		sum.Pending += r.Pending
 		sum.NotRevoked += r.NotRevoked
-		sum.ValidUntil = lifecycle.Later(sum.ValidUntil, r.ValidUntil)
-		if slices.Contains(r.Warnings, jwtWarning) {
-			sum.Warnings = []string{jwtWarning}
-		}
+		sum.ValidUntil, sum.revokedJWT = lifecycle.Later(sum.ValidUntil, r.ValidUntil), sum.revokedJWT || r.revokedJWT
 		if !r.Complete() {
-			short++
-			if short <= maxIncomplete {
+			if short++; short <= maxIncomplete {
 				sum.Incomplete[role] = r.Reason
 			}
 		}
 	}
-	if sum.CutOff > 0 {
-		sum.Warnings = append(sum.Warnings, cutOffWarning)
-	}
+	sum.warn()
 	if unfinished != nil {
-		sum.Warnings = append(sum.Warnings, fmt.Sprintf("no role that it covers serves its old tokens, and the rest goes on in the background: %v", unfinished))
+		sum.FallShort("no role that it covers serves its old tokens, and the rest goes on in the background: %v", unfinished)
 	}
 	if short > 0 {
-		sum.Warnings = append(sum.Warnings, fmt.Sprintf("%d role(s) fell short; incomplete has the reason for each, up to %d", short, maxIncomplete))
+		sum.FallShort("%d role(s) fell short; incomplete has the reason for each, up to %d", short, maxIncomplete)
 	}
-	sum.Complete = short == 0 && unfinished == nil
 	return sum
 }

@@ -52,16 +52,16 @@ func TestReportIsCompleteOnlyIfNothingIsLeft(t *testing.T) {
 
 func TestSummaryCountsEveryRoleAndNamesAThousand(t *testing.T) {
 	results := map[string]revoke.Result{"deleted": {}, "fine": {Covered: true}}
-	if sum := revoke.Summarize(results, nil); !sum.Complete || sum.Roles != 1 {
+	if sum := revoke.Summarize(results, nil); !sum.Complete() || sum.Roles != 1 {
 		t.Errorf("with nothing left: %+v", sum)
 	}
-	if sum := revoke.Summarize(results, errors.New("too many")); sum.Complete || len(sum.Warnings) != 1 {
+	if sum := revoke.Summarize(results, errors.New("too many")); sum.Complete() || len(sum.Warnings) != 1 {
 		t.Errorf("with roles not reached: %+v", sum)
 	}
 	for i := range 1001 {
 		results[fmt.Sprint(i)] = revoke.Result{Covered: true, Unrevocable: []*store.Token{{}}}
 	}
-	if sum := revoke.Summarize(results, nil); sum.Complete || sum.NotRevoked != 1001 || len(sum.Incomplete) != 1000 || !strings.HasPrefix(sum.Warnings[0], "1001 ") {
+	if sum := revoke.Summarize(results, nil); sum.Complete() || sum.NotRevoked != 1001 || len(sum.Incomplete) != 1000 || !strings.HasPrefix(sum.Warnings[0], "1001 ") {
 		t.Errorf("%+v, %d named, %q", sum.Counts, len(sum.Incomplete), sum.Warnings)
 	}
 }

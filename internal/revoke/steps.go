@@ -91,7 +91,6 @@ func (q *Queue) revoke(ctx context.Context, r *Revocation) error {
 		return cmp.Or(q.Mark(ctx, r), err)
 	case cause.Code == providers.CodeUnsupportedTokenType:
 		r.setOutcome(NotRevoked)
-		q.setUnsupported(r, true)
 		t.Unsupported = true
 		return q.store.Tokens(r.Role).Set(ctx, t.ID, t)
 	}
