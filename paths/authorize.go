@@ -11,8 +11,6 @@ import (
 	"vault-plugin-secrets-oauth/providers"
 )
 
-type authorization = consent.Authorization
-
 // ifSet leaves out the fields of the other flow.
 func ifSet[V comparable](v V) any {
 	var zero V
@@ -22,15 +20,16 @@ func ifSet[V comparable](v V) any {
 	return v
 }
 
-var authorizationFields = field.Table[authorization]{
-	field.Shown("expires_at", framework.TypeString, "When this authorization lapses.", func(a *authorization) any { return a.ExpiresAt }),
-	field.Shown("authorize_url", framework.TypeString, "authorization_code: the address to open in a browser.",
-		func(a *authorization) any { return ifSet(a.URL) }).Masked(),
-	field.Shown("verification_uri", framework.TypeString, "device_code: the address to open.", func(a *authorization) any { return ifSet(a.VerificationURI) }),
-	field.Shown("user_code", framework.TypeString, "device_code: the code to enter there.", func(a *authorization) any { return ifSet(a.UserCode) }).Masked(),
-	field.Shown("verification_uri_complete", framework.TypeString, "device_code: both in one, if the provider offers it.",
-		func(a *authorization) any { return ifSet(a.VerificationURIComplete) }).Masked(),
-	field.Shown("interval", framework.TypeInt64, "device_code: seconds between the plugin's polls.", func(a *authorization) any { return ifSet(a.Interval) }),
+func authorizationFields(a consent.Authorization) field.Table {
+	return field.Table{
+		field.Shown("expires_at", framework.TypeString, "When this authorization lapses.", a.ExpiresAt),
+		field.Shown("authorize_url", framework.TypeString, "authorization_code: the address to open in a browser.", ifSet(a.URL)).Masked(),
+		field.Shown("verification_uri", framework.TypeString, "device_code: the address to open.", ifSet(a.VerificationURI)),
+		field.Shown("user_code", framework.TypeString, "device_code: the code to enter there.", ifSet(a.UserCode)).Masked(),
+		field.Shown("verification_uri_complete", framework.TypeString, "device_code: both in one, if the provider offers it.",
+			ifSet(a.VerificationURIComplete)).Masked(),
+		field.Shown("interval", framework.TypeInt64, "device_code: seconds between the plugin's polls.", ifSet(a.Interval)),
+	}
 }
 
 func (a *API) authorizePaths() []*framework.Path {
@@ -44,7 +43,7 @@ func (a *API) authorizePaths() []*framework.Path {
 		}),
 		Operations: map[logical.Operation]framework.OperationHandler{
 			logical.UpdateOperation: operation{
-				"authorize", "role", "Start or complete a role's consent.", forRole(a.authorize), authorizationFields.ResponseSchema(),
+				"authorize", "role", "Start or complete a role's consent.", forRole(a.authorize), authorizationFields(consent.Authorization{}).ResponseSchema(),
 			}.build(),
 		},
 		HelpSynopsis: "Browser and device consent.",
@@ -61,7 +60,7 @@ func (a *API) authorize(ctx context.Context, name string, in *field.Input) (*log
 		if err != nil {
 			return nil, err
 		}
-		return &logical.Response{Data: authorizationFields.Show(&auth)}, nil
+		return &logical.Response{Data: authorizationFields(auth).Show()}, nil
 	}
 	address, err := field.Line(in.Text("callback_url"), field.MaxSecretBytes, false)
 	if err != nil {

@@ -3,7 +3,6 @@ package paths
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/hashicorp/vault/sdk/framework"
@@ -15,9 +14,6 @@ import (
 	"vault-plugin-secrets-oauth/providers"
 )
 
-// configData is all that a config's path takes and shows.
-var configData = slices.Concat(configFields, field.Group(readOnlyGroup, effectiveField[config]()))
-
 func (a *API) configPaths() []*framework.Path {
 	write := operation{"write", "config", "Create a config, or change the fields given.", forConfig(a.writeConfig), nil}.build()
 	return []*framework.Path{
@@ -27,14 +23,14 @@ func (a *API) configPaths() []*framework.Path {
 		}.flat(),
 		{
 			Pattern:        "config/" + namePattern,
-			Fields:         withName("The config's name.", configData.Schema()),
+			Fields:         withName("The config's name.", configFields(&config{}).Schema()),
 			ExistenceCheck: exists(a.broker.Config),
 			Operations: map[logical.Operation]framework.OperationHandler{
 				logical.CreateOperation: write,
 				logical.UpdateOperation: write,
 				logical.PatchOperation:  patch("config", exists(a.broker.Config), a.writeConfig),
 				logical.ReadOperation: operation{
-					"read", "config", "Read a config, without its secrets.", forConfig(a.readConfig), configData.ResponseSchema(),
+					"read", "config", "Read a config, without its secrets.", forConfig(a.readConfig), configFields(&config{}).ResponseSchema(),
 				}.build(),
 				logical.DeleteOperation: operation{"delete", "config", "Delete a config that no role uses, and any client that it registered.", forConfig(a.deleteConfig), nil}.build(),
 			},
@@ -53,7 +49,7 @@ func (a *API) writeConfig(ctx context.Context, name string, in *field.Input) (*l
 	draft := &config{}
 	edit := broker.Edit[config]{Given: in.Given(), Apply: func(c *config) error {
 		draft = c
-		if err := configFields.Apply(c, in); err != nil {
+		if err := configFields(c).Apply(in); err != nil {
 			return err
 		}
 		return cmp.Or(unpackKeyFile(c, in), checkConfigFields(c))
@@ -81,7 +77,7 @@ func checkConfigFields(c *config) error {
 	if !ok {
 		return field.Invalid("provider", "is required: one of %s", field.Join(providers.Names()))
 	}
-	for _, name := range configFields.Filled(c) {
+	for _, name := range configFields(c).Filled().Names() {
 		if !p.UsesConfigField(name) {
 			return field.Invalid(name, "is not used by provider %s; leave it out or empty, and see providers/%[1]s", p.Name)
 		}
@@ -94,9 +90,9 @@ func (a *API) readConfig(ctx context.Context, name string, _ *field.Input) (*log
 	if c == nil {
 		return nil, err
 	}
-	used := configFields.Only(c.Provider().UsesConfigField)
-	data := used.Show(&c.Config)
-	data["effective"] = used.InForce(effectiveConfig(c))
+	used := c.Provider().UsesConfigField
+	data := configFields(&c.Config).Only(used).Show()
+	data["effective"] = configFields(effectiveConfig(c)).Only(used).InForce()
 	data["endpoints"] = c.Endpoints().ByField()
 	return &logical.Response{Data: data, Warnings: c.Terms.LapseWarnings(time.Now())}, nil
 }

@@ -12,31 +12,26 @@ import (
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 )
 
-type credential = broker.Credential
-
-var credentialFields = field.Table[credential]{
-	field.Shown("access_token", framework.TypeString, "The token.", func(c *credential) any { return c.AccessToken }).Masked(),
-	field.Shown("token_type", framework.TypeString, "Usually Bearer, or DPoP for a bound token.", func(c *credential) any { return c.Type }),
-	field.Shown("token_id", framework.TypeString, "Names the token, for rejected and proof/. Not secret.", func(c *credential) any { return c.TokenID }),
-	field.Shown("expires_in", framework.TypeInt64, "Seconds that the token has left, less a margin of at most 5.",
-		func(c *credential) any { return c.ExpiresIn }),
-	field.Shown("expires_at", framework.TypeString, "The same as RFC 3339. It is constant for a token, so use it in templates.",
-		func(c *credential) any { return c.ExpiresAt }),
-	field.Shown("scopes", framework.TypeStringSlice, "The scopes granted, or those asked for if the provider does not say.",
-		func(c *credential) any { return c.Scopes }),
-	field.Shown("headers", framework.TypeKVPairs, "The headers that the provider's API wants, Authorization among them unless the token needs proofs.",
-		func(c *credential) any { return c.Headers }).Masked(),
-	field.Shown("needs_proof", framework.TypeBool, "True for a DPoP-bound token, and absent otherwise. Get each call's headers from proof/.",
-		func(c *credential) any { return ifSet(c.NeedsProof) }),
-	field.Shown("api_base_url", framework.TypeString, "Where the API is; empty if not known.", func(c *credential) any { return c.APIBaseURL }),
-	field.Shown("extra", framework.TypeKVPairs, "The role's extra_fields, and the config's callback_fields.", func(c *credential) any { return c.Extra }).Masked(),
-	field.Shown("ttl", framework.TypeInt64, "With generate_lease=false only: seconds until the next token is due.",
-		func(c *credential) any { return unlessLeased(c, c.TTL) }),
-	field.Shown("rotation_period", framework.TypeInt64, "With generate_lease=false only: seconds from one token to the next.",
-		func(c *credential) any { return unlessLeased(c, c.Period) }),
+func credentialFields(c *broker.Credential) field.Table {
+	return field.Table{
+		field.Shown("access_token", framework.TypeString, "The token.", c.AccessToken).Masked(),
+		field.Shown("token_type", framework.TypeString, "Usually Bearer, or DPoP for a bound token.", c.Type),
+		field.Shown("token_id", framework.TypeString, "Names the token, for rejected and proof/. Not secret.", c.TokenID),
+		field.Shown("expires_in", framework.TypeInt64, "Seconds that the token has left, less a margin of at most 5.", c.ExpiresIn),
+		field.Shown("expires_at", framework.TypeString, "The same as RFC 3339. It is constant for a token, so use it in templates.", c.ExpiresAt),
+		field.Shown("scopes", framework.TypeStringSlice, "The scopes granted, or those asked for if the provider does not say.", c.Scopes),
+		field.Shown("headers", framework.TypeKVPairs, "The headers that the provider's API wants, Authorization among them unless the token needs proofs.",
+			c.Headers).Masked(),
+		field.Shown("needs_proof", framework.TypeBool, "True for a DPoP-bound token, and absent otherwise. Get each call's headers from proof/.",
+			ifSet(c.NeedsProof)),
+		field.Shown("api_base_url", framework.TypeString, "Where the API is; empty if not known.", c.APIBaseURL),
+		field.Shown("extra", framework.TypeKVPairs, "The role's extra_fields, and the config's callback_fields.", c.Extra).Masked(),
+		field.Shown("ttl", framework.TypeInt64, "With generate_lease=false only: seconds until the next token is due.", unlessLeased(c, c.TTL)),
+		field.Shown("rotation_period", framework.TypeInt64, "With generate_lease=false only: seconds from one token to the next.", unlessLeased(c, c.Period)),
+	}
 }
 
-func unlessLeased(c *credential, d time.Duration) any {
+func unlessLeased(c *broker.Credential, d time.Duration) any {
 	if c.Lease != nil {
 		return nil
 	}
@@ -44,7 +39,7 @@ func unlessLeased(c *credential, d time.Duration) any {
 }
 
 func (a *API) credsPaths() []*framework.Path {
-	returns := credentialFields.ResponseSchema()
+	returns := credentialFields(&broker.Credential{}).ResponseSchema()
 	return []*framework.Path{{
 		Pattern: "creds/" + namePattern,
 		Fields: withName(roleNameHelp, map[string]*framework.FieldSchema{
@@ -85,5 +80,5 @@ func (a *API) requestCreds(ctx context.Context, name string, in *field.Input) (*
 	if err != nil {
 		return nil, err
 	}
-	return &logical.Response{Data: credentialFields.Show(cred), Secret: leaseFor(cred), Warnings: cred.Warnings}, nil
+	return &logical.Response{Data: credentialFields(cred).Show(), Secret: leaseFor(cred), Warnings: cred.Warnings}, nil
 }

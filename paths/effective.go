@@ -12,12 +12,9 @@ import (
 	"vault-plugin-secrets-oauth/providers"
 )
 
-// effectiveField describes what a read adds, since a config or role alone cannot tell its defaults.
-func effectiveField[T any]() field.Field[T] {
-	return field.Shown("effective", framework.TypeMap,
-		"The values in force, defaults included, in the fields' own units. It leaves out sealed fields, certificates "+
-			"and fields with no fixed value. Ignored in a write.", func(*T) any { return nil })
-}
+// effectiveField is filled in by a read, since a config or role alone cannot tell its defaults.
+var effectiveField = field.Shown("effective", framework.TypeMap, "The values in force, defaults included, in the fields' own units. "+
+	"It leaves out sealed fields, certificates and fields with no fixed value. Ignored in a write.", nil)
 
 // effectiveRole returns a role with the values that are in force.
 func (a *API) effectiveRole(ctx context.Context, name string, r role) (*role, error) {

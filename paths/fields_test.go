@@ -9,22 +9,22 @@ import (
 
 // The providers name fields as text, so nothing else would notice the two drifting apart.
 func TestProvidersAndTablesNameTheSameFields(t *testing.T) {
-	all := providers.All()
+	all, configFields, roleFields := providers.All(), configFields(&config{}), roleFields(&role{})
 	for _, f := range configFields {
-		if f.Set != nil && !slices.ContainsFunc(all, func(p provider) bool { return p.UsesConfigField(f.Name) }) {
+		if f.Set != nil && !slices.ContainsFunc(all, func(p providers.Provider) bool { return p.UsesConfigField(f.Name) }) {
 			t.Errorf("no provider uses the config field %s", f.Name)
 		}
 	}
 	used := map[string]bool{}
 	for _, p := range all {
 		for _, name := range p.OptionalConfigFields() {
-			if !configFields.Has(name) {
+			if !slices.Contains(configFields.Names(), name) {
 				t.Errorf("%s lists %s, which is no config field", p.Name, name)
 			}
 		}
 		for _, grant := range p.Grants {
 			for _, name := range slices.Concat(p.RequiredRoleFields(grant), p.OptionalRoleFields(grant)) {
-				if used[name] = true; !roleFields.Has(name) {
+				if used[name] = true; !slices.Contains(roleFields.Names(), name) {
 					t.Errorf("%s lists %s, which is no role field", p.Name, name)
 				}
 			}

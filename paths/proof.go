@@ -10,9 +10,10 @@ import (
 	"vault-plugin-secrets-oauth/internal/field"
 )
 
-var proofFields = field.Table[map[string]string]{
-	field.Shown("headers", framework.TypeKVPairs, "The headers for that one call: Authorization, DPoP and any others that the API wants.",
-		func(headers *map[string]string) any { return *headers }).Masked(),
+func proofFields(headers map[string]string) field.Table {
+	return field.Table{
+		field.Shown("headers", framework.TypeKVPairs, "The headers for that one call: Authorization, DPoP and any others that the API wants.", headers).Masked(),
+	}
 }
 
 func (a *API) proofPaths() []*framework.Path {
@@ -29,8 +30,8 @@ func (a *API) proofPaths() []*framework.Path {
 			"nonce":    text("The API's latest DPoP-Nonce header, if it has sent one.", false),
 		}),
 		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.ReadOperation:   operation{"read", "proof", summary, forRole(a.prove), proofFields.ResponseSchema()}.build(),
-			logical.UpdateOperation: operation{"request", "proof", summary, forRole(a.prove), proofFields.ResponseSchema()}.build(),
+			logical.ReadOperation:   operation{"read", "proof", summary, forRole(a.prove), proofFields(nil).ResponseSchema()}.build(),
+			logical.UpdateOperation: operation{"request", "proof", summary, forRole(a.prove), proofFields(nil).ResponseSchema()}.build(),
 		},
 		HelpSynopsis: "A DPoP proof for one API call with a bound token.",
 		HelpDescription: `Proofs are made only for a token that has a live lease, or that is in service on a
@@ -50,5 +51,5 @@ func (a *API) prove(ctx context.Context, name string, in *field.Input) (*logical
 	if err != nil {
 		return nil, err
 	}
-	return &logical.Response{Data: proofFields.Show(&headers)}, nil
+	return &logical.Response{Data: proofFields(headers).Show()}, nil
 }

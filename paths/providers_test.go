@@ -19,16 +19,16 @@ func TestAPresetsDefaultsCanBeWrittenAsOAuth2(t *testing.T) {
 		}
 		t.Run(p.Name, func(t *testing.T) {
 			var data map[string]any
-			read, err := json.Marshal(providerFields.Show(&p)["defaults"])
+			read, err := json.Marshal(providerFields(&p).Show()["defaults"])
 			if err != nil || json.Unmarshal(read, &data) != nil {
 				t.Fatal(err)
 			}
 			data["provider"] = "oauth2"
-			if data, err = Screen(&framework.Path{Fields: configFields.Schema()}, data); err != nil {
+			if data, err = Screen(&framework.Path{Fields: configFields(&config{}).Schema()}, data); err != nil {
 				t.Fatal(err)
 			}
 			var got config
-			if err := configFields.Apply(&got, &field.Input{Values: data}); err != nil {
+			if err := configFields(&got).Apply(&field.Input{Values: data}); err != nil {
 				t.Fatal(err)
 			}
 			want := config{Client: p.Defaults(), RateLimit: p.RateLimit()}

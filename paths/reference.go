@@ -15,9 +15,9 @@ const readOnlyGroup = "Shown by a read"
 func FieldOrder(path *framework.Path) []string {
 	switch strings.TrimSuffix(path.Pattern, namePattern) {
 	case "config/":
-		return configData.Names()
+		return configFields(&config{}).Names()
 	case "roles/":
-		return roleFields.Names()
+		return roleFields(&role{}).Names()
 	}
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(path.Fields)), func(name string) bool {
 		return strings.Contains(path.Pattern, "<"+name+">")

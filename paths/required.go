@@ -37,7 +37,7 @@ func withAllMissing(err error, c *config) error {
 	// The provider's list is for its default auth_method.
 	others := slices.DeleteFunc(p.RequiredConfigFields(), func(name string) bool { return slices.Contains(p.AuthMethod().Fields(), name) })
 	method := cmp.Or(c.Client.Dialect.AuthMethod, p.AuthMethod())
-	filled := configFields.Filled(c)
+	filled := configFields(c).Filled().Names()
 	if c.Client.ResourceURL != "" {
 		filled = append(filled, "issuer_url")
 	}

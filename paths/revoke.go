@@ -2,7 +2,6 @@ package paths
 
 import (
 	"context"
-	"slices"
 
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
@@ -11,30 +10,27 @@ import (
 	"vault-plugin-secrets-oauth/internal/revoke"
 )
 
-type report = revoke.Report
-
 // orderFields are in the answer to every order to revoke.
-var orderFields = field.Table[report]{
-	field.Shown("complete", framework.TypeBool, "Whether the provider has confirmed all of it, apart from tokens that were cut off.",
-		func(r *report) any { return r.Complete() }),
-	field.Shown("access_tokens_revoked", framework.TypeInt, "Confirmed by the provider.", func(r *report) any { return r.Revoked }),
-	field.Shown("access_tokens_cut_off", framework.TypeInt, "DPoP-bound tokens that the provider cannot revoke, and that get no more proofs.",
-		func(r *report) any { return r.CutOff }),
-	field.Shown("access_tokens_pending", framework.TypeInt, "Unconfirmed: they may still be valid, and are retried in the background.",
-		func(r *report) any { return r.Pending }),
-	field.Shown("access_tokens_not_revoked", framework.TypeInt, "Those that the provider cannot revoke.", func(r *report) any { return r.NotRevoked }),
-	field.Shown("valid_until", framework.TypeString, "When the last unrevoked access token expires; empty if there is none.",
-		func(r *report) any { return r.ValidUntil }),
+func orderFields(r *revoke.Report) field.Table {
+	return field.Table{
+		field.Shown("complete", framework.TypeBool, "Whether the provider has confirmed all of it, apart from tokens that were cut off.", r.Complete()),
+		field.Shown("access_tokens_revoked", framework.TypeInt, "Confirmed by the provider.", r.Revoked),
+		field.Shown("access_tokens_cut_off", framework.TypeInt, "DPoP-bound tokens that the provider cannot revoke, and that get no more proofs.", r.CutOff),
+		field.Shown("access_tokens_pending", framework.TypeInt, "Unconfirmed: they may still be valid, and are retried in the background.", r.Pending),
+		field.Shown("access_tokens_not_revoked", framework.TypeInt, "Those that the provider cannot revoke.", r.NotRevoked),
+		field.Shown("valid_until", framework.TypeString, "When the last unrevoked access token expires; empty if there is none.", r.ValidUntil),
+	}
 }
 
-var reportFields = slices.Concat(orderFields, field.Table[report]{
-	field.Shown("reason", framework.TypeString, "Why it is not complete; empty if it is.", func(r *report) any { return r.Reason }),
-	field.Shown("session", framework.TypeString,
-		"The role's refresh token: none, revoked, pending, not_revoked (but discarded) or kept (neither revocable nor replaceable).",
-		func(r *report) any { return string(r.Session) }),
-	field.Shown("all_sessions", framework.TypeString, "The user's other sessions: none (not asked for), revoked or not_revoked.",
-		func(r *report) any { return string(r.AllSessions) }),
-})
+func reportFields(r *revoke.Report) field.Table {
+	return append(orderFields(r),
+		field.Shown("reason", framework.TypeString, "Why it is not complete; empty if it is.", r.Reason),
+		field.Shown("session", framework.TypeString,
+			"The role's refresh token: none, revoked, pending, not_revoked (but discarded) or kept (neither revocable nor replaceable).",
+			string(r.Session)),
+		field.Shown("all_sessions", framework.TypeString, "The user's other sessions: none (not asked for), revoked or not_revoked.", string(r.AllSessions)),
+	)
+}
 
 func (a *API) revokePaths() []*framework.Path {
 	return []*framework.Path{{
@@ -44,7 +40,7 @@ func (a *API) revokePaths() []*framework.Path {
 		}),
 		Operations: map[logical.Operation]framework.OperationHandler{
 			logical.UpdateOperation: operation{
-				"revoke", "tokens", "Revoke the role's tokens now.", forRole(a.revoke), reportFields.ResponseSchema(),
+				"revoke", "tokens", "Revoke the role's tokens now.", forRole(a.revoke), reportFields(&revoke.Report{}).ResponseSchema(),
 			}.build(),
 		},
 		HelpSynopsis: "Kill every token of a role at the provider.",
@@ -59,5 +55,5 @@ func (a *API) revoke(ctx context.Context, name string, in *field.Input) (*logica
 	if err != nil {
 		return nil, err
 	}
-	return &logical.Response{Data: reportFields.Show(r), Warnings: r.Warnings}, nil
+	return &logical.Response{Data: reportFields(r).Show(), Warnings: r.Warnings}, nil
 }

@@ -3,20 +3,21 @@ package paths
 import (
 	"context"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
 
 	"vault-plugin-secrets-oauth/internal/field"
+	"vault-plugin-secrets-oauth/internal/revoke"
 )
 
-var summaryFields = slices.Concat(orderFields, field.Table[report]{
-	field.Shown("roles", framework.TypeInt, "How many roles it covered.", func(r *report) any { return r.Roles }),
-	field.Shown("incomplete", framework.TypeKVPairs, "The roles that fell short, up to 1,000, each with the reason.",
-		func(r *report) any { return r.Incomplete }),
-})
+func summaryFields(r *revoke.Report) field.Table {
+	return append(orderFields(r),
+		field.Shown("roles", framework.TypeInt, "How many roles it covered.", r.Roles),
+		field.Shown("incomplete", framework.TypeKVPairs, "The roles that fell short, up to 1,000, each with the reason.", r.Incomplete),
+	)
+}
 
 const revokeManyHelp = `Every role concerned stops serving its tokens before the first call to a provider.
 The revocations run side by side, and finish even if the caller hangs up or Vault
@@ -34,7 +35,7 @@ func (a *API) revokeManyPaths() []*framework.Path {
 		return &framework.Path{
 			Pattern: pattern, Fields: withName(nameHelp, nil), HelpSynopsis: synopsis, HelpDescription: revokeManyHelp,
 			Operations: map[logical.Operation]framework.OperationHandler{
-				logical.UpdateOperation: operation{"revoke", noun, synopsis, handle, summaryFields.ResponseSchema()}.build(),
+				logical.UpdateOperation: operation{"revoke", noun, synopsis, handle, summaryFields(&revoke.Report{}).ResponseSchema()}.build(),
 			},
 		}
 	}
@@ -62,7 +63,7 @@ func (a *API) revokeFolder(ctx context.Context, _ *logical.Request, data *framew
 	if err != nil {
 		return refuse(fmt.Errorf("prefix %q: %w", name, err))
 	}
-	return &logical.Response{Data: summaryFields.Show(s), Warnings: s.Warnings}, nil
+	return &logical.Response{Data: summaryFields(s).Show(), Warnings: s.Warnings}, nil
 }
 
 func (a *API) revokeConfig(ctx context.Context, name string, _ *field.Input) (*logical.Response, error) {
@@ -70,5 +71,5 @@ func (a *API) revokeConfig(ctx context.Context, name string, _ *field.Input) (*l
 	if err != nil {
 		return nil, err
 	}
-	return &logical.Response{Data: summaryFields.Show(s), Warnings: s.Warnings}, nil
+	return &logical.Response{Data: summaryFields(s).Show(), Warnings: s.Warnings}, nil
 }

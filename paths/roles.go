@@ -22,14 +22,14 @@ func (a *API) rolePaths() []*framework.Path {
 	}.nested()
 	return append(slices.Concat(a.credsListing(), lists), &framework.Path{
 		Pattern:        "roles/" + namePattern,
-		Fields:         withName(roleNameHelp, roleFields.Schema()),
+		Fields:         withName(roleNameHelp, roleFields(&role{}).Schema()),
 		ExistenceCheck: exists(a.broker.Role),
 		Operations: map[logical.Operation]framework.OperationHandler{
 			logical.CreateOperation: write,
 			logical.UpdateOperation: write,
 			logical.PatchOperation:  patch("role", exists(a.broker.Role), a.writeRole),
 			logical.ReadOperation: operation{
-				"read", "role", "Read a role, without its secrets.", forRole(a.readRole), roleFields.ResponseSchema(),
+				"read", "role", "Read a role, without its secrets.", forRole(a.readRole), roleFields(&role{}).ResponseSchema(),
 			}.build(),
 			logical.DeleteOperation: operation{
 				"delete", "role", "Revoke a role's own tokens and session, and delete it.", forRole(a.deleteRole), nil,
@@ -44,7 +44,7 @@ write changes nothing.`,
 
 func (a *API) writeRole(ctx context.Context, name string, in *field.Input) (*logical.Response, error) {
 	warnings, err := a.broker.WriteRole(ctx, name, broker.Edit[role]{Given: in.Given(), Apply: func(r *role) error {
-		if err := roleFields.Apply(r, in); err != nil {
+		if err := roleFields(r).Apply(in); err != nil {
 			return err
 		}
 		if r.Config == "" {
@@ -65,7 +65,7 @@ func usesRoleField(p *providers.Provider, grant providers.Grant, name string) bo
 }
 
 func checkRoleFields(r *role, p *providers.Provider) error {
-	grant, filled := r.Grant(), roleFields.Filled(r)
+	grant, filled := r.Grant(), roleFields(r).Filled().Names()
 	for _, name := range filled {
 		if !slices.ContainsFunc(p.Grants, func(g providers.Grant) bool { return usesRoleField(p, g, name) }) {
 			return field.Invalid(name, "is not used by provider %s; leave it out or empty, and see providers/%[1]s", p.Name)
@@ -101,9 +101,9 @@ func (a *API) readRole(ctx context.Context, name string, _ *field.Input) (*logic
 	if err != nil {
 		return nil, err
 	}
-	used := roleFields.Only(func(name string) bool { return c == nil || usesRoleField(c.Provider(), r.Grant(), name) })
-	data := used.Show(r)
-	data["effective"] = used.InForce(effective)
+	used := func(name string) bool { return c == nil || usesRoleField(c.Provider(), r.Grant(), name) }
+	data := roleFields(r).Only(used).Show()
+	data["effective"] = roleFields(effective).Only(used).InForce()
 	return &logical.Response{Data: data}, nil
 }
 

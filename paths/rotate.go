@@ -10,9 +10,11 @@ import (
 	"vault-plugin-secrets-oauth/internal/store"
 )
 
-var rotatedFields = field.Table[store.Token]{
-	field.Shown("token_id", framework.TypeString, "The new token.", func(r *store.Token) any { return r.ID }),
-	field.Shown("expires_at", framework.TypeString, "When it expires.", func(r *store.Token) any { return r.ServeUntil }),
+func rotatedFields(r *store.Token) field.Table {
+	return field.Table{
+		field.Shown("token_id", framework.TypeString, "The new token.", r.ID),
+		field.Shown("expires_at", framework.TypeString, "When it expires.", r.ServeUntil),
+	}
 }
 
 func (a *API) rotatePaths() []*framework.Path {
@@ -25,7 +27,7 @@ func (a *API) rotatePaths() []*framework.Path {
 			},
 		}),
 		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.UpdateOperation: operation{"rotate", "token", "Get a new token now.", forRole(a.rotate), rotatedFields.ResponseSchema()}.build(),
+			logical.UpdateOperation: operation{"rotate", "token", "Get a new token now.", forRole(a.rotate), rotatedFields(&store.Token{}).ResponseSchema()}.build(),
 		},
 		HelpSynopsis: "Replace a role's current token.",
 		HelpDescription: `The old token lives until its leases end, unless a warning says otherwise. This skips any backoff, though not a
@@ -38,5 +40,5 @@ func (a *API) rotate(ctx context.Context, name string, in *field.Input) (*logica
 	if err != nil {
 		return nil, err
 	}
-	return &logical.Response{Data: rotatedFields.Show(rotated), Warnings: warnings}, nil
+	return &logical.Response{Data: rotatedFields(rotated).Show(), Warnings: warnings}, nil
 }

@@ -16,35 +16,31 @@ import (
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 )
 
-type status = broker.Status
-
-var statusFields = field.Table[status]{
-	field.Shown("state", framework.TypeString, "ok (reads work), pending (no token yet), disabled, degraded (waiting may mend it) or needs_login (only a person can).",
-		func(s *status) any { return string(s.State) }),
-	field.Shown("config", framework.TypeString, "The role's config.", func(s *status) any { return s.Config }),
-	field.Shown("provider", framework.TypeString, "The config's provider.", func(s *status) any { return s.Provider }),
-	field.Shown("grant", framework.TypeString, "The role's grant.", func(s *status) any { return string(s.Grant) }),
-	field.Shown("revocation", framework.TypeString, revocationHelp, func(s *status) any { return string(s.Revocation) }),
-	field.Shown("lease_end", framework.TypeString, "What the end of the last lease does to the token, and why.", func(s *status) any { return s.LeaseEnd }),
-	field.Shown("token_id", framework.TypeString, "The cached token; empty if there is none.", func(s *status) any { return s.TokenID }),
-	field.Shown("token_expires_at", framework.TypeString, "When it expires.", func(s *status) any { return s.TokenExpiresAt }),
-	field.Shown("has_refresh_token", framework.TypeBool, "Whether one is stored for the config's endpoints.", func(s *status) any { return s.HasSession }),
-	field.Shown("authorization_expires_at", framework.TypeString, "When the consent that is under way lapses; empty if there is none.",
-		func(s *status) any { return s.ConsentUntil }),
-	field.Shown("live_leases", framework.TypeInt, "Leases on live tokens. If their end revokes nothing, only those since the plugin started.",
-		func(s *status) any { return s.Leases }),
-	field.Shown("pending_revocations", framework.TypeInt, "Revocations that the provider has yet to confirm.", func(s *status) any { return s.PendingRevocations }),
-	field.Shown("revocation_error", framework.TypeString, "Why one of those is unconfirmed; empty if none has failed.",
-		func(s *status) any { return s.RevocationError }),
-	field.Shown("last_error", framework.TypeString, "What is wrong, and the next step; empty if nothing is.", func(s *status) any { return s.LastError }),
-	field.Shown("next_retry", framework.TypeString, "The earliest next try.", func(s *status) any { return s.NextRetry }),
-	field.Shown("token_requests_this_month", framework.TypeInt, "The role's token requests in this UTC month.", func(s *status) any { return s.RequestsThisMonth }),
-	field.Shown("client_days_left", framework.TypeInt, "Days until client_expires_at; absent if that is not set.", func(s *status) any {
-		if s.ClientDaysLeft == nil {
-			return nil
-		}
-		return *s.ClientDaysLeft
-	}),
+func statusFields(s *broker.Status) field.Table {
+	var daysLeft any
+	if s.ClientDaysLeft != nil {
+		daysLeft = *s.ClientDaysLeft
+	}
+	return field.Table{
+		field.Shown("state", framework.TypeString, "ok (reads work), pending (no token yet), disabled, degraded (waiting may mend it) or needs_login (only a person can).",
+			string(s.State)),
+		field.Shown("config", framework.TypeString, "The role's config.", s.Config),
+		field.Shown("provider", framework.TypeString, "The config's provider.", s.Provider),
+		field.Shown("grant", framework.TypeString, "The role's grant.", string(s.Grant)),
+		field.Shown("revocation", framework.TypeString, revocationHelp, string(s.Revocation)),
+		field.Shown("lease_end", framework.TypeString, "What the end of the last lease does to the token, and why.", s.LeaseEnd),
+		field.Shown("token_id", framework.TypeString, "The cached token; empty if there is none.", s.TokenID),
+		field.Shown("token_expires_at", framework.TypeString, "When it expires.", s.TokenExpiresAt),
+		field.Shown("has_refresh_token", framework.TypeBool, "Whether one is stored for the config's endpoints.", s.HasSession),
+		field.Shown("authorization_expires_at", framework.TypeString, "When the consent that is under way lapses; empty if there is none.", s.ConsentUntil),
+		field.Shown("live_leases", framework.TypeInt, "Leases on live tokens. If their end revokes nothing, only those since the plugin started.", s.Leases),
+		field.Shown("pending_revocations", framework.TypeInt, "Revocations that the provider has yet to confirm.", s.PendingRevocations),
+		field.Shown("revocation_error", framework.TypeString, "Why one of those is unconfirmed; empty if none has failed.", s.RevocationError),
+		field.Shown("last_error", framework.TypeString, "What is wrong, and the next step; empty if nothing is.", s.LastError),
+		field.Shown("next_retry", framework.TypeString, "The earliest next try.", s.NextRetry),
+		field.Shown("token_requests_this_month", framework.TypeInt, "The role's token requests in this UTC month.", s.RequestsThisMonth),
+		field.Shown("client_days_left", framework.TypeInt, "Days until client_expires_at; absent if that is not set.", daysLeft),
+	}
 }
 
 const revocationHelp = "What the provider can revoke: access_token, session (a refresh token) or none."
@@ -58,7 +54,7 @@ func (a *API) statusPaths() []*framework.Path {
 		Pattern: "status/" + namePattern,
 		Fields:  withName(roleNameHelp, nil),
 		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.ReadOperation: operation{"read", "status", "Read a role's health.", forRole(a.readStatus), statusFields.ResponseSchema()}.build(),
+			logical.ReadOperation: operation{"read", "status", "Read a role's health.", forRole(a.readStatus), statusFields(&broker.Status{}).ResponseSchema()}.build(),
 		},
 		HelpSynopsis:    "A role's health, with no secret in it.",
 		HelpDescription: "Reading it calls no provider and makes no lease, so it is safe to give to a monitor.",
@@ -70,7 +66,7 @@ func (a *API) readStatus(ctx context.Context, name string, _ *field.Input) (*log
 	if s == nil {
 		return nil, err
 	}
-	return &logical.Response{Data: statusFields.Show(s), Warnings: s.Warnings}, nil
+	return &logical.Response{Data: statusFields(s).Show(), Warnings: s.Warnings}, nil
 }
 
 // glance is one row of a detailed list.

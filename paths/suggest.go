@@ -52,9 +52,10 @@ func unknownField(path *framework.Path, name string) error {
 		attrs := path.Fields[name].DisplayAttrs
 		return attrs != nil && attrs.Group == readOnlyGroup
 	})
-	meant := field.Closest(name, slices.Concat(here, configFields.Settable().Names(), roleFields.Settable().Names()), fieldSynonyms)
+	ofConfig, ofRole := configFields(&config{}).Settable().Names(), roleFields(&role{}).Settable().Names()
+	meant := field.Closest(name, slices.Concat(here, ofConfig, ofRole), fieldSynonyms)
 	home := "roles/<name>"
-	if configFields.Has(meant) {
+	if slices.Contains(ofConfig, meant) {
 		home = "config/<name>"
 	}
 	switch {

@@ -1,6 +1,7 @@
 package paths
 
 import (
+	"slices"
 	"testing"
 
 	"vault-plugin-secrets-oauth/providers"
@@ -8,7 +9,7 @@ import (
 
 func TestSynonymsNameWhatExists(t *testing.T) {
 	for synonym, name := range fieldSynonyms {
-		if !configFields.Has(name) && !roleFields.Has(name) {
+		if !slices.Contains(append(configFields(&config{}), roleFields(&role{})...).Names(), name) {
 			t.Errorf("%s suggests %s, which is no field", synonym, name)
 		}
 	}

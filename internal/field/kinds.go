@@ -15,17 +15,13 @@ import (
 	"vault-plugin-secrets-oauth/providers"
 )
 
-// kept is a field that is kept at one place in a T. A write puts there what read returns.
-func kept[T, V any](name, help string, kind framework.FieldType, at func(*T) *V, read func(*Input) (V, error)) Field[T] {
-	return Field[T]{
-		Name: name, Help: help, Type: kind,
-		Get: func(t *T) any { return *at(t) },
-		Set: func(t *T, in *Input) (err error) { *at(t), err = read(in); return err },
-	}
+// kept is a field that is kept at one place. A write puts there what read returns.
+func kept[V any](name, help string, kind framework.FieldType, at *V, read func(*Input) (V, error)) Field {
+	return Field{Name: name, Help: help, Type: kind, Value: *at, Set: func(in *Input) (err error) { *at, err = read(in); return err }}
 }
 
 // Text is one line of text.
-func Text[T any, S ~string](name, help string, at func(*T) *S, parsers ...Parser) Field[T] {
+func Text[S ~string](name, help string, at *S, parsers ...Parser) Field {
 	return kept(name, help, framework.TypeString, at, func(in *Input) (S, error) {
 		text, err := Line(in.Text(name), MaxTextBytes, false, parsers...)
 		return S(text), err
@@ -33,29 +29,24 @@ func Text[T any, S ~string](name, help string, at func(*T) *S, parsers ...Parser
 }
 
 // Choice is one of a few words, in any case.
-func Choice[T any, S ~string](name, help string, at func(*T) *S, words []S) Field[T] {
-	f := Text(name, help, at, OneOf(words))
-	f.Allowed = anySlice(words)
-	return f
-}
-
-// OneOf takes one of a few words, in any case.
-func OneOf[S ~string](words []S) Parser {
-	return func(text string) (string, error) {
+func Choice[S ~string](name, help string, at *S, words []S) Field {
+	f := Text(name, help, at, func(text string) (string, error) {
 		if text = strings.ToLower(text); !slices.Contains(words, S(text)) {
 			return "", NotOneOf(text, words, nil)
 		}
 		return text, nil
-	}
+	})
+	f.Allowed = anySlice(words)
+	return f
 }
 
 // Secret is one sealed line of text.
-func Secret[T any](name, help string, at func(*T) *string, parsers ...Parser) Field[T] {
+func Secret(name, help string, at *string, parsers ...Parser) Field {
 	return kept(name, help, framework.TypeString, at, func(in *Input) (string, error) { return in.Secret(name, parsers...) }).Sealed()
 }
 
 // PEM is kept as it was typed, so that it reads back the same.
-func PEM[T any](name, help string, at func(*T) *string) Field[T] {
+func PEM(name, help string, at *string) Field {
 	return kept(name, help, framework.TypeString, at, func(in *Input) (string, error) { return readPEM(in.Text(name)) })
 }
 
@@ -65,7 +56,7 @@ func readPEM(raw string) (string, error) {
 }
 
 // Certificate refuses a bundle with a key in it, since reads show certificates.
-func Certificate[T any](name, help string, at func(*T) *string) Field[T] {
+func Certificate(name, help string, at *string) Field {
 	f := kept(name, help, framework.TypeString, at, func(in *Input) (string, error) {
 		if strings.Contains(in.Text(name), "PRIVATE KEY") {
 			return "", errors.New("holds a private key; give only certificates here, and the key as private_key")
@@ -77,7 +68,7 @@ func Certificate[T any](name, help string, at func(*T) *string) Field[T] {
 }
 
 // Flag is true or false.
-func Flag[T any](name, help string, at func(*T) *bool) Field[T] {
+func Flag(name, help string, at *bool) Field {
 	return kept(name, help, framework.TypeBool, at, func(in *Input) (bool, error) {
 		on, given := in.Values[name].(bool)
 		if !given {
@@ -87,13 +78,23 @@ func Flag[T any](name, help string, at func(*T) *bool) Field[T] {
 	})
 }
 
+// OptionalFlag is true, false, or unset. Unset reads as null.
+func OptionalFlag(name, help string, at **bool) Field {
+	return kept(name, help, framework.TypeBool, at, func(in *Input) (*bool, error) {
+		if on, given := in.Values[name].(bool); given {
+			return &on, nil
+		}
+		return nil, nil
+	})
+}
+
 // Count is a whole number, zero or more.
-func Count[T any](name, help string, at func(*T) *int) Field[T] {
+func Count(name, help string, at *int) Field {
 	return kept(name, help, framework.TypeInt, at, func(in *Input) (int, error) { return Value[int](in, name), nil })
 }
 
 // Duration takes zero for the default. A highest of zero is no limit.
-func Duration[T any](name, help string, at func(*T) *time.Duration, lowest, highest time.Duration) Field[T] {
+func Duration(name, help string, at *time.Duration, lowest, highest time.Duration) Field {
 	return kept(name, help, framework.TypeDurationSecond, at, func(in *Input) (time.Duration, error) {
 		d := in.Duration(name)
 		if d != 0 && d < lowest {
@@ -106,7 +107,7 @@ func Duration[T any](name, help string, at func(*T) *time.Duration, lowest, high
 }
 
 // Date is a day or an instant, as people write it.
-func Date[T any](name, help string, at func(*T) *time.Time) Field[T] {
+func Date(name, help string, at *time.Time) Field {
 	return kept(name, help, framework.TypeString, at, func(in *Input) (time.Time, error) {
 		text, err := Line(in.Text(name), MaxTextBytes, false)
 		date, dateErr := parseDate(text)
@@ -115,7 +116,7 @@ func Date[T any](name, help string, at func(*T) *time.Time) Field[T] {
 }
 
 // List is a list of words.
-func List[T any](name, help string, at func(*T) *[]string) Field[T] {
+func List(name, help string, at *[]string) Field {
 	return kept(name, help, framework.TypeCommaStringSlice, at, func(in *Input) ([]string, error) {
 		items := Value[[]string](in, name)
 		_, err := Line(strings.Join(items, " "), MaxSecretBytes, true)
@@ -124,18 +125,18 @@ func List[T any](name, help string, at func(*T) *[]string) Field[T] {
 }
 
 // Pairs is a map that a write replaces whole.
-func Pairs[T any](name, help string, at func(*T) *map[string]string) Field[T] {
+func Pairs(name, help string, at *map[string]string) Field {
 	return pairsOf(name, help, at, false)
 }
 
 // Repeatable is Pairs in which a name may be given again, or have a list as its value.
-func Repeatable[T any](name, help string, at func(*T) *map[string]string) Field[T] {
+func Repeatable(name, help string, at *map[string]string) Field {
 	f := pairsOf(name, help, at, true)
-	f.Get = func(t *T) any { return providers.Expand(*at(t)) }
+	f.Value = providers.Expand(*at)
 	return f
 }
 
-func pairsOf[T any](name, help string, at func(*T) *map[string]string, lists bool) Field[T] {
+func pairsOf(name, help string, at *map[string]string, lists bool) Field {
 	return kept(name, help, framework.TypeKVPairs, at, func(in *Input) (map[string]string, error) {
 		pairs, err := readPairs(in, name, lists)
 		if slices.ContainsFunc(slices.Collect(maps.Values(pairs)), secondPair.MatchString) {
@@ -166,7 +167,7 @@ func readPairs(in *Input, name string, lists bool) (map[string]string, error) {
 }
 
 // Renames is Pairs whose values never hold a comma, so a=b,c=d gives two.
-func Renames[T any](name, help string, at func(*T) *map[string]string) Field[T] {
+func Renames(name, help string, at *map[string]string) Field {
 	return kept(name, help, framework.TypeKVPairs, at, func(in *Input) (map[string]string, error) {
 		pairs, err := readPairs(in, name, false)
 		var items []string
