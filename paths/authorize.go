@@ -41,11 +41,7 @@ func (a *API) authorizePaths() []*framework.Path {
 				Description: "The address that the browser landed on. Giving it completes the authorization, and returns no data.",
 			},
 		}),
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.UpdateOperation: operation{
-				"authorize", "role", "Start or complete a role's consent.", forRole(a.authorize), authorizationFields(consent.Authorization{}).ResponseSchema(),
-			}.build(),
-		},
+		Operations:   operations(operation{logical.UpdateOperation, "authorize", "role", "Start or complete a role's consent.", forRole(a.authorize), authorizationFields(consent.Authorization{})}),
 		HelpSynopsis: "Browser and device consent.",
 		HelpDescription: `A write with no fields starts it. For authorization_code, open authorize_url within
 10 minutes; the browser returns to callback, or you write back callback_url. For
@@ -70,6 +66,5 @@ func (a *API) authorize(ctx context.Context, name string, in *field.Input) (*log
 	if err != nil {
 		return nil, err
 	}
-	warnings, err := a.broker.Complete(ctx, name, callback)
-	return done(err, warnings)
+	return done(a.broker.Complete(ctx, name, callback))
 }

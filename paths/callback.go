@@ -34,10 +34,8 @@ func (a *API) callbackPaths() []*framework.Path {
 		},
 		// Providers add parameters of their own.
 		TakesArbitraryInput: true,
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.ReadOperation: operation{"read", "callback", "Complete a browser's consent.", a.callback, plainTextResponse()}.build(),
-		},
-		HelpSynopsis: "Where a browser returns after consent.",
+		Operations:          operations(operation{logical.ReadOperation, "read", "callback", "Complete a browser's consent.", a.callback, field.Table{}}),
+		HelpSynopsis:        "Where a browser returns after consent.",
 		HelpDescription: `Needs no Vault token. Register <Vault's address>/v1/<mount>/callback with the provider,
 and set it as the config's redirect_uri. The answer is a small HTML page that shows
 no token, runs no script and repeats none of the request.`,
@@ -50,16 +48,13 @@ func (a *API) callback(ctx context.Context, _ *logical.Request, data *framework.
 	for name := range data.Raw {
 		query.Set(name, in.Text(name))
 	}
-	cb := providers.Callback{
-		State: in.Text("state"), Code: in.Text("code"), Issuer: in.Text("iss"),
-		Error: in.Text("error"), ErrorDescription: in.Text("error_description"), Query: query.Encode(),
-	}
+	cb, err := providers.ParseCallback(query.Encode())
 	name := consent.RoleOfState(cb.State)
-	if checkName(name, true) != nil || len(cb.Code) > field.MaxSecretBytes {
+	if err != nil || checkName(name, true) != nil || len(cb.Code) > field.MaxSecretBytes {
 		return pageFailed.response(), nil //nolint:nilerr // A stranger is told no more than this.
 	}
 
-	_, err := a.broker.Complete(ctx, name, cb)
+	_, err = a.broker.Complete(ctx, name, cb)
 	switch known := broker.AsError(err); {
 	case err == nil:
 		return pageComplete.response(), nil
@@ -69,11 +64,6 @@ func (a *API) callback(ctx context.Context, _ *logical.Request, data *framework.
 		return pageFailed.response(), nil
 	}
 	return pageUnavailable.response(), nil
-}
-
-// plainTextResponse is the schema of an answer that has a body but no fields.
-func plainTextResponse() map[string]*framework.FieldSchema {
-	return map[string]*framework.FieldSchema{}
 }
 
 func raw(status int, contentType string, body []byte) *logical.Response {

@@ -3,6 +3,8 @@ package paths
 import (
 	"cmp"
 	"context"
+	"errors"
+	"slices"
 	"time"
 
 	"github.com/hashicorp/vault/sdk/framework"
@@ -15,31 +17,13 @@ import (
 )
 
 func (a *API) configPaths() []*framework.Path {
-	write := operation{"write", "config", "Create a config, or change the fields given.", forConfig(a.writeConfig), nil}.build()
-	return []*framework.Path{
-		listing{
-			path: "config", noun: "configs", summary: "List the configs.", list: a.listConfigs,
-			info: "Each has its provider and token_url.",
-		}.flat(),
-		{
-			Pattern:        "config/" + namePattern,
-			Fields:         withName("The config's name.", configFields(&config{}).Schema()),
-			ExistenceCheck: exists(a.broker.Config),
-			Operations: map[logical.Operation]framework.OperationHandler{
-				logical.CreateOperation: write,
-				logical.UpdateOperation: write,
-				logical.PatchOperation:  patch("config", exists(a.broker.Config), a.writeConfig),
-				logical.ReadOperation: operation{
-					"read", "config", "Read a config, without its secrets.", forConfig(a.readConfig), configFields(&config{}).ResponseSchema(),
-				}.build(),
-				logical.DeleteOperation: operation{"delete", "config", "Delete a config that no role uses, and any client that it registered.", forConfig(a.deleteConfig), nil}.build(),
-			},
-			HelpSynopsis: "One client at one provider.",
-			HelpDescription: `Sealed fields are never shown again. They are bound to the endpoints and ca_cert
+	list := listing{path: "config", noun: "configs", summary: "List the configs.", info: "Each has its provider and token_url.", list: a.listConfigs}
+	return []*framework.Path{list.flat(), record{
+		noun: "config", fields: configFields(&config{}), exists: exists(a.broker.Config), write: a.writeConfig, read: a.readConfig,
+		delete: a.deleteConfig, deleteSummary: "Delete a config that no role uses, and any client that it registered.",
+	}.path("config/", "The config's name.", "One client at one provider.", `Sealed fields are never shown again. They are bound to the endpoints and ca_cert
 that they were entered for: a write that changes those must give them again, and
-so must the config's roles. A refused write changes nothing.`,
-		},
-	}
+so must the config's roles. A refused write changes nothing.`)}
 }
 
 func (a *API) writeConfig(ctx context.Context, name string, in *field.Input) (*logical.Response, error) {
@@ -55,7 +39,7 @@ func (a *API) writeConfig(ctx context.Context, name string, in *field.Input) (*l
 		return cmp.Or(unpackKeyFile(c, in), checkConfigFields(c))
 	}}
 	warnings, err := a.broker.WriteConfig(ctx, name, edit, field.Value[bool](in, "rediscover"))
-	return done(withAllMissing(err, draft), in.Warnings, warnings)
+	return done(append(in.Warnings, warnings...), withAllMissing(err, draft))
 }
 
 // unpackKeyFile refuses to choose between a key file and a field that contradicts it.
@@ -85,6 +69,31 @@ func checkConfigFields(c *config) error {
 	return nil
 }
 
+// withAllMissing widens the refusal of one missing field to all that a config lacks.
+// The provider's client stays the only judge of whether the config will do.
+func withAllMissing(err error, c *config) error {
+	refused, isField := errors.AsType[*providers.FieldError](err)
+	p, known := providers.Lookup(c.Client.Provider)
+	if !isField || !known {
+		return err
+	}
+	// The provider's list is for its default auth_method.
+	others := slices.DeleteFunc(p.RequiredConfigFields(), func(name string) bool { return slices.Contains(p.AuthMethod().Fields(), name) })
+	method := cmp.Or(c.Client.Dialect.AuthMethod, p.AuthMethod())
+	filled := configFields(c).Filled().Names()
+	if c.Client.ResourceURL != "" {
+		filled = append(filled, "issuer_url")
+	}
+	if c.Client.Register {
+		filled = append(filled, "client_id", "client_secret")
+	}
+	missing := lacking(slices.Concat(method.Fields(), others), filled)
+	if len(missing) < 2 || !slices.Contains(missing, refused.Field) {
+		return err
+	}
+	return required(missing, "by provider "+p.Name+" with auth_method="+string(method))
+}
+
 func (a *API) readConfig(ctx context.Context, name string, _ *field.Input) (*logical.Response, error) {
 	c, err := a.broker.Config(ctx, name)
 	if c == nil {
@@ -97,9 +106,18 @@ func (a *API) readConfig(ctx context.Context, name string, _ *field.Input) (*log
 	return &logical.Response{Data: data, Warnings: c.Terms.LapseWarnings(time.Now())}, nil
 }
 
+// effectiveConfig returns a config with the values that are in force.
+func effectiveConfig(stored *client.Client) *config {
+	c, p := stored.Config, stored.Provider()
+	c.Client = p.Effective(c.Client)
+	c.Client.Endpoints = *stored.Endpoints()
+	c.Client.IssuerURL = cmp.Or(c.Client.IssuerURL, c.Client.Discovery.Issuer)
+	c.RateLimit = cmp.Or(c.RateLimit, p.RateLimit())
+	return &c
+}
+
 func (a *API) deleteConfig(ctx context.Context, name string, _ *field.Input) (*logical.Response, error) {
-	warnings, err := a.broker.DeleteConfig(ctx, name)
-	return done(err, warnings)
+	return done(a.broker.DeleteConfig(ctx, name))
 }
 
 func (a *API) listConfigs(ctx context.Context, _ string) (*logical.Response, error) {

@@ -168,8 +168,6 @@ func configFields(c *config) field.Table {
 	)
 }
 
-const secretsSetHelp = "Which sealed fields have a value. Ignored in a write."
-
 func grantsField(d *providers.Dialect) field.Field {
 	return field.Field{
 		Name: "grants", Type: framework.TypeCommaStringSlice, Help: "The grants that roles may use, in place of those that the provider lists.",

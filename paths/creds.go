@@ -39,7 +39,7 @@ func unlessLeased(c *broker.Credential, d time.Duration) any {
 }
 
 func (a *API) credsPaths() []*framework.Path {
-	returns := credentialFields(&broker.Credential{}).ResponseSchema()
+	returns := credentialFields(&broker.Credential{})
 	return []*framework.Path{{
 		Pattern: "creds/" + namePattern,
 		Fields: withName(roleNameHelp, map[string]*framework.FieldSchema{
@@ -52,12 +52,10 @@ func (a *API) credsPaths() []*framework.Path {
 				Description: "In a write only: the token_id of a token that got a 401. It is replaced if it is still the current one.",
 			},
 		}),
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.ReadOperation: operation{"read", "credentials", "Get an access token.", forRole(a.readCreds), returns}.build(),
-			logical.UpdateOperation: operation{
-				"request", "credentials", "Get an access token, and report a rejected one.", forRole(a.requestCreds), returns,
-			}.build(),
-		},
+		Operations: operations(
+			operation{logical.ReadOperation, "read", "credentials", "Get an access token.", forRole(a.readCreds), returns},
+			operation{logical.UpdateOperation, "request", "credentials", "Get an access token, and report a rejected one.", forRole(a.requestCreds), returns},
+		),
 		HelpSynopsis: "An access token, as a lease.",
 		HelpDescription: `Readers share the role's cached token. A lease never outlives its token and is not
 renewable: read again. Where the provider can, the token is revoked when its last

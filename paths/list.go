@@ -8,6 +8,7 @@ import (
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
 
+	"vault-plugin-secrets-oauth/internal/field"
 	"vault-plugin-secrets-oauth/internal/store"
 )
 
@@ -30,16 +31,14 @@ func (l listing) nested() []*framework.Path {
 }
 
 func (l listing) build(pattern, noun string, fields map[string]*framework.FieldSchema) *framework.Path {
-	returns := map[string]*framework.FieldSchema{"keys": {Type: framework.TypeStringSlice, Description: "The names."}}
+	returns := field.Table{field.Shown("keys", framework.TypeStringSlice, "The names.", nil)}
 	if l.info != "" {
-		returns["key_info"] = &framework.FieldSchema{Type: framework.TypeMap, Description: l.info}
+		returns = append(returns, field.Shown("key_info", framework.TypeMap, l.info, nil))
 	}
 	return &framework.Path{
 		Pattern: pattern, Fields: fields, HelpSynopsis: l.summary,
 		HelpDescription: strings.TrimSpace(l.summary + " " + l.info),
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.ListOperation: operation{"list", noun, l.summary, l.handle, returns}.build(),
-		},
+		Operations:      operations(operation{logical.ListOperation, "list", noun, l.summary, l.handle, returns}),
 	}
 }
 

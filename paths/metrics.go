@@ -8,14 +8,14 @@ import (
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
 	"github.com/prometheus/common/expfmt"
+
+	"vault-plugin-secrets-oauth/internal/field"
 )
 
 func (a *API) metricsPaths() []*framework.Path {
 	return []*framework.Path{{
-		Pattern: "metrics",
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.ReadOperation: operation{"read", "metrics", "Read the mount's metrics.", a.readMetrics, plainTextResponse()}.build(),
-		},
+		Pattern:      "metrics",
+		Operations:   operations(operation{logical.ReadOperation, "read", "metrics", "Read the mount's metrics.", a.readMetrics, field.Table{}}),
 		HelpSynopsis: "Metrics in Prometheus's text format.",
 		HelpDescription: `Scrape it with a Vault token as the bearer token, or read it with -format=raw.
 Counters start from zero when the plugin does.`,

@@ -16,7 +16,6 @@ import (
 
 	"vault-plugin-secrets-oauth/internal/broker"
 	"vault-plugin-secrets-oauth/internal/field"
-	"vault-plugin-secrets-oauth/internal/store"
 )
 
 // Help is the mount's own help text.
@@ -26,8 +25,6 @@ This engine holds OAuth credentials and gives out short-lived access tokens as l
 Write a provider's client to config/<name> and a login to roles/<name>, then read
 tokens from creds/<role>. providers/<name> lists the fields that each one needs.
 `
-
-const operationPrefix = "oauth"
 
 // API serves the paths of one mount.
 type API struct {
@@ -47,28 +44,33 @@ func (a *API) Paths() []*framework.Path {
 	)
 }
 
-// operation describes one verb on a path.
+// operation describes one thing that a path does.
 type operation struct {
+	on logical.Operation
 	// verb and noun make its OpenAPI operation ID.
 	verb, noun string
 	summary    string
 	handle     framework.OperationFunc
-	// returns is nil if it answers with no data.
-	returns map[string]*framework.FieldSchema
+	// returns is nil if it answers with no data, and empty for a body that has no fields.
+	returns field.Table
 }
 
-// build has every operation forwarded to the active node, which alone has the
-// tokens in memory and may spend a refresh token.
-func (o operation) build() *framework.PathOperation {
-	responses := map[int][]framework.Response{http.StatusOK: {{Description: "OK", Fields: o.returns}}}
-	if o.returns == nil {
-		responses = map[int][]framework.Response{http.StatusNoContent: {{Description: "No content, unless there are warnings"}}}
+// operations has each one forwarded to the active node, which alone has the tokens in
+// memory and may spend a refresh token.
+func operations(all ...operation) map[logical.Operation]framework.OperationHandler {
+	handlers := map[logical.Operation]framework.OperationHandler{}
+	for _, o := range all {
+		responses := map[int][]framework.Response{http.StatusOK: {{Description: "OK", Fields: o.returns.ResponseSchema()}}}
+		if o.returns == nil {
+			responses = map[int][]framework.Response{http.StatusNoContent: {{Description: "No content, unless there are warnings"}}}
+		}
+		handlers[o.on] = &framework.PathOperation{
+			Callback: o.handle, Summary: o.summary, Responses: responses,
+			DisplayAttrs:              &framework.DisplayAttributes{OperationPrefix: "oauth", OperationVerb: o.verb, OperationSuffix: o.noun},
+			ForwardPerformanceStandby: true, ForwardPerformanceSecondary: true,
+		}
 	}
-	return &framework.PathOperation{
-		Callback: o.handle, Summary: o.summary, Responses: responses,
-		DisplayAttrs:              &framework.DisplayAttributes{OperationPrefix: operationPrefix, OperationVerb: o.verb, OperationSuffix: o.noun},
-		ForwardPerformanceStandby: true, ForwardPerformanceSecondary: true,
-	}
+	return handlers
 }
 
 // namePattern lets any name through, so that a bad one gets an error that says why.
@@ -105,8 +107,7 @@ func checkName(name string, nested bool) error {
 // namedHandler serves a path that ends in a valid name.
 type namedHandler func(ctx context.Context, name string, in *field.Input) (*logical.Response, error)
 
-func forRole(handle namedHandler) framework.OperationFunc   { return named("role", handle) }
-func forConfig(handle namedHandler) framework.OperationFunc { return named("config", handle) }
+func forRole(handle namedHandler) framework.OperationFunc { return named("role", handle) }
 
 func named(noun string, handle namedHandler) framework.OperationFunc {
 	return func(ctx context.Context, _ *logical.Request, data *framework.FieldData) (*logical.Response, error) {
@@ -134,27 +135,4 @@ func refuse(err error) (*logical.Response, error) {
 	default:
 		return logical.ErrorResponse(known.Message), nil
 	}
-}
-
-// exists tells Vault whether a write creates, for policies that allow only one of the two.
-func exists[T any](get func(context.Context, string) (*T, error)) framework.ExistenceFunc {
-	return func(ctx context.Context, _ *logical.Request, data *framework.FieldData) (bool, error) {
-		name, _ := data.Raw["name"].(string)
-		if checkName(name, true) != nil {
-			return false, nil //nolint:nilerr // The write itself says what is wrong with the name.
-		}
-		found, err := get(ctx, name)
-		if errors.Is(err, store.ErrUnreadable) {
-			return true, nil
-		}
-		return found != nil, err
-	}
-}
-
-// done answers a write or a delete, which has nothing to say but its warnings.
-func done(err error, warnings ...[]string) (*logical.Response, error) {
-	if all := slices.Concat(warnings...); err == nil && len(all) > 0 {
-		return &logical.Response{Warnings: all}, nil
-	}
-	return nil, err
 }

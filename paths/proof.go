@@ -29,10 +29,10 @@ func (a *API) proofPaths() []*framework.Path {
 			"url":      text("The call's whole URL. Its query and fragment are not part of the proof.", true),
 			"nonce":    text("The API's latest DPoP-Nonce header, if it has sent one.", false),
 		}),
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.ReadOperation:   operation{"read", "proof", summary, forRole(a.prove), proofFields(nil).ResponseSchema()}.build(),
-			logical.UpdateOperation: operation{"request", "proof", summary, forRole(a.prove), proofFields(nil).ResponseSchema()}.build(),
-		},
+		Operations: operations(
+			operation{logical.ReadOperation, "read", "proof", summary, forRole(a.prove), proofFields(nil)},
+			operation{logical.UpdateOperation, "request", "proof", summary, forRole(a.prove), proofFields(nil)},
+		),
 		HelpSynopsis: "A DPoP proof for one API call with a bound token.",
 		HelpDescription: `Proofs are made only for a token that has a live lease, or that is in service on a
 role without leases. So the end of its last lease, revoke/ and disabled cut off access

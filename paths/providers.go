@@ -2,7 +2,9 @@ package paths
 
 import (
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
@@ -70,11 +72,9 @@ func providerPaths() []*framework.Path {
 			info: "Each has its title, and what it can revoke.",
 		}.flat(),
 		{
-			Pattern: "providers/" + namePattern,
-			Fields:  withName("The provider's name.", nil),
-			Operations: map[logical.Operation]framework.OperationHandler{
-				logical.ReadOperation: operation{"read", "provider", "Describe a provider.", named("provider", readProvider), providerFields(&providers.All()[0]).ResponseSchema()}.build(),
-			},
+			Pattern:         "providers/" + namePattern,
+			Fields:          withName("The provider's name.", nil),
+			Operations:      operations(operation{logical.ReadOperation, "read", "provider", "Describe a provider.", named("provider", readProvider), providerFields(&providers.All()[0])}),
 			HelpSynopsis:    "A provider's fields and grants, and what it can revoke.",
 			HelpDescription: "A field that is not listed for a provider is refused in its configs and roles.",
 		},
@@ -96,4 +96,20 @@ func listProviders(context.Context, string) (*logical.Response, error) {
 		info[p.Name] = map[string]string{"title": p.Title, "revocation": string(p.Revocation)}
 	}
 	return logical.ListResponseWithInfo(providers.Names(), info), nil
+}
+
+// providerSynonyms are providers' former names, owners and products.
+var providerSynonyms = map[string]string{
+	"azure": "entra", "aad": "entra", "microsoft": "entra", "office365": "entra",
+	"aws": "cognito", "gcp": "google", "gmail": "google",
+	"jira": "atlassian", "confluence": "atlassian", "intuit": "quickbooks", "sfdc": "salesforce",
+	"generic": "oauth2", "custom": "oauth2", "oidc": "oauth2", "openid": "oauth2",
+}
+
+// providerName is the field.Parser of a provider's name.
+func providerName(text string) (string, error) {
+	if text = strings.ToLower(text); !slices.Contains(providers.Names(), text) {
+		return "", fmt.Errorf("%w; oauth2 serves any other", field.NotOneOf(text, providers.Names(), providerSynonyms))
+	}
+	return text, nil
 }

@@ -38,11 +38,7 @@ func (a *API) revokePaths() []*framework.Path {
 		Fields: withName(roleNameHelp, map[string]*framework.FieldSchema{
 			"all_sessions": {Type: framework.TypeBool, Description: "Also ends the user's sessions that others hold, at AlphaSense and Alphabet."},
 		}),
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.UpdateOperation: operation{
-				"revoke", "tokens", "Revoke the role's tokens now.", forRole(a.revoke), reportFields(&revoke.Report{}).ResponseSchema(),
-			}.build(),
-		},
+		Operations:   operations(operation{logical.UpdateOperation, "revoke", "tokens", "Revoke the role's tokens now.", forRole(a.revoke), reportFields(&revoke.Report{})}),
 		HelpSynopsis: "Kill every token of a role at the provider.",
 		HelpDescription: `Leased or not, none of them is served again, nor one that a request in flight brings. The answer says what the provider did
 and did not confirm. The next read logs in afresh if the role can. The leases

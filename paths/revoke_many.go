@@ -34,22 +34,18 @@ func (a *API) revokeManyPaths() []*framework.Path {
 	path := func(pattern, nameHelp, noun, synopsis string, handle framework.OperationFunc) *framework.Path {
 		return &framework.Path{
 			Pattern: pattern, Fields: withName(nameHelp, nil), HelpSynopsis: synopsis, HelpDescription: revokeManyHelp,
-			Operations: map[logical.Operation]framework.OperationHandler{
-				logical.UpdateOperation: operation{"revoke", noun, synopsis, handle, summaryFields(&revoke.Report{}).ResponseSchema()}.build(),
-			},
+			Operations: operations(operation{logical.UpdateOperation, "revoke", noun, synopsis, handle, summaryFields(&revoke.Report{})}),
 		}
 	}
 	return []*framework.Path{
 		{
 			Pattern: "revoke-prefix/?", HelpSynopsis: noPrefix,
 			HelpDescription: "It is always refused, so that an unset variable cannot revoke every role of the mount.",
-			Operations: map[logical.Operation]framework.OperationHandler{
-				logical.UpdateOperation: operation{"revoke", "no-folder", noPrefix, refuseEmptyPrefix, nil}.build(),
-			},
+			Operations:      operations(operation{logical.UpdateOperation, "revoke", "no-folder", noPrefix, refuseEmptyPrefix, nil}),
 		},
 		path("revoke-prefix/(?P<name>.+)", "A folder of roles: red covers red/a and red/x/b, but not redder/c.",
 			"folder", "Kill every token of the roles under a folder.", a.revokeFolder),
-		path("revoke-config/"+namePattern, "The config's name.", "config", "Kill every token of a config's roles.", forConfig(a.revokeConfig)),
+		path("revoke-config/"+namePattern, "The config's name.", "config", "Kill every token of a config's roles.", named("config", a.revokeConfig)),
 	}
 }
 

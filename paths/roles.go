@@ -1,8 +1,10 @@
 package paths
 
 import (
+	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
@@ -15,31 +17,13 @@ import (
 const roleNameHelp = "The role's name. It may hold slashes, and is case-sensitive."
 
 func (a *API) rolePaths() []*framework.Path {
-	write := operation{"write", "role", "Create a role, or change the fields given.", forRole(a.writeRole), nil}.build()
-	lists := listing{
-		path: "roles", noun: "roles", summary: "List one level of roles.", list: a.listRoles,
-		info: "Each has its config, grant and scopes.",
-	}.nested()
-	return append(slices.Concat(a.credsListing(), lists), &framework.Path{
-		Pattern:        "roles/" + namePattern,
-		Fields:         withName(roleNameHelp, roleFields(&role{}).Schema()),
-		ExistenceCheck: exists(a.broker.Role),
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.CreateOperation: write,
-			logical.UpdateOperation: write,
-			logical.PatchOperation:  patch("role", exists(a.broker.Role), a.writeRole),
-			logical.ReadOperation: operation{
-				"read", "role", "Read a role, without its secrets.", forRole(a.readRole), roleFields(&role{}).ResponseSchema(),
-			}.build(),
-			logical.DeleteOperation: operation{
-				"delete", "role", "Revoke a role's own tokens and session, and delete it.", forRole(a.deleteRole), nil,
-			}.build(),
-		},
-		HelpSynopsis: "Who logs in, for which scopes, on what lease terms.",
-		HelpDescription: `Changing the login, scopes or config retires the cached token, which lives until
+	list := listing{path: "roles", noun: "roles", summary: "List one level of roles.", info: "Each has its config, grant and scopes.", list: a.listRoles}
+	return append(slices.Concat(a.credsListing(), list.nested()), record{
+		noun: "role", fields: roleFields(&role{}), exists: exists(a.broker.Role), write: a.writeRole, read: a.readRole,
+		delete: a.deleteRole, deleteSummary: "Revoke a role's own tokens and session, and delete it.",
+	}.path("roles/", roleNameHelp, "Who logs in, for which scopes, on what lease terms.", `Changing the login, scopes or config retires the cached token, which lives until
 its leases end. Any write lets a refused password be tried once more. A refused
-write changes nothing.`,
-	})
+write changes nothing.`))
 }
 
 func (a *API) writeRole(ctx context.Context, name string, in *field.Input) (*logical.Response, error) {
@@ -57,7 +41,7 @@ func (a *API) writeRole(ctx context.Context, name string, in *field.Input) (*log
 		}
 		return checkRoleFields(r, c.Provider())
 	}})
-	return done(err, in.Warnings, warnings)
+	return done(append(in.Warnings, warnings...), err)
 }
 
 func usesRoleField(p *providers.Provider, grant providers.Grant, name string) bool {
@@ -107,9 +91,24 @@ func (a *API) readRole(ctx context.Context, name string, _ *field.Input) (*logic
 	return &logical.Response{Data: data}, nil
 }
 
+// effectiveRole returns a role with the values that are in force.
+func (a *API) effectiveRole(ctx context.Context, name string, r role) (*role, error) {
+	status, err := a.broker.Status(ctx, name)
+	if status == nil {
+		return &r, err
+	}
+	if r.GenerateLease {
+		r.TTL = min(cmp.Or(r.TTL, a.system.DefaultLeaseTTL()), a.system.MaxLeaseTTL())
+	}
+	if !r.GenerateLease || status.Revocation != providers.RevokesAccessToken {
+		r.RevokeOnLeaseEnd = new(false)
+	}
+	r.KeepAlive, r.RefreshBefore = status.KeepAlive, cmp.Or(status.RefreshBefore.Round(time.Second), r.RefreshBefore)
+	return &r, nil
+}
+
 func (a *API) deleteRole(ctx context.Context, name string, _ *field.Input) (*logical.Response, error) {
-	warnings, err := a.broker.DeleteRole(ctx, name)
-	return done(err, warnings)
+	return done(a.broker.DeleteRole(ctx, name))
 }
 
 func (a *API) listRoles(ctx context.Context, folder string) (*logical.Response, error) {

@@ -26,9 +26,7 @@ func (a *API) rotatePaths() []*framework.Path {
 				Description: "Sends a refresh token whose last use has an unknown outcome. If it is spent, the provider may kill tokens in use.",
 			},
 		}),
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.UpdateOperation: operation{"rotate", "token", "Get a new token now.", forRole(a.rotate), rotatedFields(&store.Token{}).ResponseSchema()}.build(),
-		},
+		Operations:   operations(operation{logical.UpdateOperation, "rotate", "token", "Get a new token now.", forRole(a.rotate), rotatedFields(&store.Token{})}),
 		HelpSynopsis: "Replace a role's current token.",
 		HelpDescription: `The old token lives until its leases end, unless a warning says otherwise. This skips any backoff, though not a
 Retry-After, and tries a refused password or refresh token once more.`,

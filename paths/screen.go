@@ -3,7 +3,9 @@ package paths
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/hashicorp/vault/sdk/framework"
 
@@ -45,4 +47,61 @@ func screenField(path *framework.Path, name string, raw any) (any, error) {
 		return nil, fmt.Errorf("%s %w", name, err)
 	}
 	return value, nil
+}
+
+// fieldSynonyms are what Vault's other engines, the RFCs and providers' consoles call our fields.
+var fieldSynonyms = map[string]string{
+	"plugin_name": "provider", "db_name": "config", "server": "config",
+	"default_ttl": "ttl", "max_ttl": "ttl", "lease": "ttl",
+	"connection_url": "base_url", "url": "base_url", "host": "base_url", "domain": "base_url", "tenant": "base_url",
+	"oidc_discovery_url": "issuer_url", "token_endpoint": "token_url", "revocation_endpoint": "revoke_url",
+	"authorization_endpoint": "authorize_url", "auth_url": "authorize_url", "device_authorization_endpoint": "device_url",
+	"token_endpoint_auth_method": "auth_method", "callback_url": "redirect_uri",
+	"app_id": "client_id", "secret": "client_secret", "kid": "key_id", "email": "username",
+	"audience": "params", "resource": "params",
+}
+
+// fieldName keeps a secret that was pasted in place of a name out of the error.
+var fieldName = regexp.MustCompile(`^[A-Za-z][a-z]*(?:[_-]?[A-Za-z][a-z]+|[_-][A-Za-z]+|ID|URL){0,4}\d?$`)
+
+func unknownField(path *framework.Path, name string) error {
+	problem := fmt.Sprintf("unknown field %q", name)
+	if len(name) > 32 || !fieldName.MatchString(name) {
+		problem = "unknown field, whose name is not shown since it may be a secret; write each as name=value"
+	}
+	here := slices.DeleteFunc(slices.Sorted(slices.Values(FieldOrder(path))), func(name string) bool {
+		attrs := path.Fields[name].DisplayAttrs
+		return attrs != nil && attrs.Group == readOnlyGroup
+	})
+	ofConfig, ofRole := configFields(&config{}).Settable().Names(), roleFields(&role{}).Settable().Names()
+	meant := field.Closest(name, slices.Concat(here, ofConfig, ofRole), fieldSynonyms)
+	home := "roles/<name>"
+	if slices.Contains(ofConfig, meant) {
+		home = "config/<name>"
+	}
+	switch {
+	case slices.Contains(here, meant):
+		return fmt.Errorf("%s; did you mean %s? The fields here are %s", problem, meant, field.Join(here))
+	case meant == name && name != "":
+		return fmt.Errorf("%s here: it belongs on %s", problem, home)
+	case meant != "":
+		return fmt.Errorf("%s; did you mean %s, which belongs on %s?", problem, meant, home)
+	case len(here) == 0:
+		return fmt.Errorf("%s; this path takes no fields", problem)
+	}
+	return fmt.Errorf("%s; the fields here are %s", problem, field.Join(here))
+}
+
+// FieldOrder names a path's fields in the order that a reference lists them: the
+// common ones first, and those of one DisplayAttrs.Group together.
+func FieldOrder(path *framework.Path) []string {
+	switch strings.TrimSuffix(path.Pattern, namePattern) {
+	case "config/":
+		return configFields(&config{}).Names()
+	case "roles/":
+		return roleFields(&role{}).Names()
+	}
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(path.Fields)), func(name string) bool {
+		return strings.Contains(path.Pattern, "<"+name+">")
+	})
 }

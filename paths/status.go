@@ -51,11 +51,9 @@ func (a *API) statusPaths() []*framework.Path {
 		info: "Each has its state and what needs attention; a folder has the worst state in it.",
 	}.nested()
 	return append(lists, &framework.Path{
-		Pattern: "status/" + namePattern,
-		Fields:  withName(roleNameHelp, nil),
-		Operations: map[logical.Operation]framework.OperationHandler{
-			logical.ReadOperation: operation{"read", "status", "Read a role's health.", forRole(a.readStatus), statusFields(&broker.Status{}).ResponseSchema()}.build(),
-		},
+		Pattern:         "status/" + namePattern,
+		Fields:          withName(roleNameHelp, nil),
+		Operations:      operations(operation{logical.ReadOperation, "read", "status", "Read a role's health.", forRole(a.readStatus), statusFields(&broker.Status{})}),
 		HelpSynopsis:    "A role's health, with no secret in it.",
 		HelpDescription: "Reading it calls no provider and makes no lease, so it is safe to give to a monitor.",
 	})
