@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"slices"
 
+	"vault-plugin-secrets-oauth/providers/internal/dpop"
 	"vault-plugin-secrets-oauth/providers/internal/redact"
 	"vault-plugin-secrets-oauth/providers/internal/wire"
 )
@@ -38,33 +39,45 @@ const userAgent = "vault-plugin-secrets-oauth"
 
 func (call *call) httpMethod() string { return cmp.Or(call.method, http.MethodPost) }
 
-func (call *call) mayRepeat() error {
-	if call.beforeRepeat == nil {
-		return nil
-	}
-	return call.beforeRepeat()
-}
-
 // send makes a call. A reply that reports failure comes back with an *Error.
+//
+// A provider that asks for its DPoP nonce, or turns down the client's secret, has not
+// looked at the grant. So the request is made again, once for each, and that is no replay.
 func (c *Client) send(ctx context.Context, call *call) (*wire.Reply, error) {
 	call.secrets = call.secrets.With(c.config.secrets()).WithCredentials(call.bearer)
-	r, err := c.sendProved(ctx, call, c.config.ClientSecret)
-	if e := AsError(err); e == nil || !e.InvalidClient || call.bearer != "" || c.config.FallbackClientSecret == "" {
-		return r, err
+	secret, fallback, nonce := c.config.ClientSecret, c.config.FallbackClientSecret, ""
+	for {
+		r, err := c.sendAs(ctx, call, secret, nonce)
+		switch e, given := AsError(err), c.keepNonce(call, r); {
+		case e != nil && e.Code == codeUseNonce && !e.Uncertain && e.RetryAfter == 0 && given != "" && nonce == "":
+			nonce = given // It goes on with this one, whatever other calls are given meanwhile.
+		case e != nil && e.InvalidClient && call.bearer == "" && fallback != "":
+			secret, fallback, nonce, call.usedFallback = fallback, "", "", true
+		default:
+			return r, err
+		}
+		if call.beforeRepeat != nil {
+			if err := call.beforeRepeat(); err != nil {
+				return nil, err
+			}
+		}
 	}
-	if err := call.mayRepeat(); err != nil {
-		return nil, err
-	}
-	call.usedFallback = true
-	return c.sendProved(ctx, call, c.config.FallbackClientSecret)
 }
 
-func (c *Client) sendAs(ctx context.Context, call *call, clientSecret string) (*wire.Reply, error) {
+func (c *Client) sendAs(ctx context.Context, call *call, clientSecret, nonce string) (*wire.Reply, error) {
 	fields, headers := merge(call.fields), http.Header{"User-Agent": {userAgent}}
 	setHeaders(headers, c.dialect.Headers)
 	setHeaders(headers, call.headers)
 	if name := c.provider.vendor.APIKeyHeader; name != "" {
 		headers.Set(name, c.config.APIKey)
+	}
+	if c.proves(call) {
+		latest, _ := c.prover.nonce.Load().(string)
+		proof, err := c.prover.Prove(dpop.Request{Method: call.httpMethod(), Target: dpop.Target(call.url), Nonce: cmp.Or(nonce, latest)})
+		if err != nil {
+			return nil, err
+		}
+		headers.Set(schemeDPoP, proof)
 	}
 	if call.assertion != nil {
 		assertion, err := call.assertion()

@@ -2,7 +2,6 @@ package providers
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -138,34 +137,17 @@ func routeOf(address string) string {
 	return strings.ToLower(strings.TrimSuffix(u.Hostname(), ".") + ":" + port + path.Clean("/"+u.Path))
 }
 
-// sendProved is sendAs, with a proof if the call is for a token and the config has dpop.
-// A server that asks for its nonce has not looked at the grant, so one answer is no replay.
-func (c *Client) sendProved(ctx context.Context, call *call, clientSecret string) (*wire.Reply, error) {
-	if c.prover == nil || !call.step.asksForToken() {
-		return c.sendAs(ctx, call, clientSecret)
+func (c *Client) proves(call *call) bool { return c.DPoP() && call.step.asksForToken() }
+
+// keepNonce notes and returns the nonce in the reply to a proof, if there is one.
+func (c *Client) keepNonce(call *call, r *wire.Reply) (nonce string) {
+	if c.proves(call) && r != nil {
+		nonce = nonceIn(r)
 	}
-	nonce, _ := c.prover.nonce.Load().(string)
-	for challenged := false; ; challenged = true {
-		proof, err := c.prover.Prove(dpop.Request{Method: call.httpMethod(), Target: dpop.Target(call.url), Nonce: nonce})
-		if err != nil {
-			return nil, err
-		}
-		call.headers = merge(call.headers, map[string]string{schemeDPoP: proof})
-		r, err := c.sendAs(ctx, call, clientSecret)
-		if r == nil {
-			return nil, err
-		}
-		// This request goes on with the nonce that it was given, whatever others store meanwhile.
-		if nonce = nonceIn(r); nonce != "" {
-			c.prover.nonce.Store(nonce)
-		}
-		if e := AsError(err); e == nil || e.Code != codeUseNonce || e.Uncertain || e.RetryAfter > 0 || nonce == "" || challenged {
-			return r, err
-		}
-		if err := call.mayRepeat(); err != nil {
-			return nil, err
-		}
+	if nonce != "" {
+		c.prover.nonce.Store(nonce)
 	}
+	return nonce
 }
 
 func nonceIn(r *wire.Reply) string {
