@@ -9,7 +9,6 @@ import (
 	"crypto/rand"
 	"crypto/rsa"
 	"crypto/x509"
-	"encoding/json"
 	"encoding/pem"
 	"fmt"
 	"slices"
@@ -63,7 +62,7 @@ type Key struct {
 
 	signer *sign.Key
 	// header is the same in every proof.
-	header []byte
+	header map[string]any
 }
 
 // ParseKey reads what Generate made.
@@ -76,6 +75,5 @@ func ParseKey(algorithm, text string) (*Key, error) {
 		return nil, fmt.Errorf("has no usable key for %s", algorithm)
 	}
 	jwk := signer.JWK()
-	header, err := json.Marshal(map[string]any{"typ": "dpop+jwt", "alg": algorithm, "jwk": jwk})
-	return &Key{Thumbprint: jwk.Thumbprint(), signer: signer, header: header}, err
+	return &Key{Thumbprint: jwk.Thumbprint(), signer: signer, header: map[string]any{"typ": "dpop+jwt", "alg": algorithm, "jwk": jwk}}, nil
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
-	"encoding/json"
 	"net/url"
 	"strings"
 	"time"
@@ -25,20 +24,15 @@ type Request struct {
 
 // Prove returns the value of a request's DPoP header (section 4.2).
 func (k *Key) Prove(r Request) (string, error) {
-	claims := struct {
-		ID        string `json:"jti"`
-		Method    string `json:"htm"`
-		Target    string `json:"htu"`
-		IssuedAt  int64  `json:"iat"`
-		TokenHash string `json:"ath,omitempty"`
-		Nonce     string `json:"nonce,omitempty"`
-	}{ID: rand.Text(), Method: r.Method, Target: r.Target, IssuedAt: time.Now().Unix(), Nonce: r.Nonce}
+	claims := map[string]any{"jti": rand.Text(), "htm": r.Method, "htu": r.Target, "iat": time.Now().Unix()}
+	if r.Nonce != "" {
+		claims["nonce"] = r.Nonce
+	}
 	if r.AccessToken != "" {
 		digest := sha256.Sum256([]byte(r.AccessToken))
-		claims.TokenHash = base64.RawURLEncoding.EncodeToString(digest[:])
+		claims["ath"] = base64.RawURLEncoding.EncodeToString(digest[:])
 	}
-	payload, _ := json.Marshal(claims) // Text and numbers always encode.
-	return k.signer.Sign(k.header, payload)
+	return k.signer.Sign(k.header, claims)
 }
 
 // Target returns a URL as a proof names it, with no query or fragment. It returns

@@ -51,13 +51,3 @@ func (j JWK) Thumbprint() string {
 	digest := sha256.Sum256(members)
 	return encode(digest[:])
 }
-
-// Sign returns a JWS in compact form, from a header and a payload that are JSON.
-func (k *Key) Sign(header, payload []byte) (string, error) {
-	input := encode(header) + "." + encode(payload)
-	signature, err := k.method.Sign(input, k.material)
-	if err != nil {
-		return "", err
-	}
-	return input + "." + encode(signature), nil
-}

@@ -4,8 +4,8 @@ import (
 	"crypto/rand"
 	"crypto/sha1"
 	"crypto/sha256"
-	"encoding/base64"
 	"fmt"
+	"maps"
 	"time"
 
 	"github.com/golang-jwt/jwt/v5"
@@ -19,24 +19,44 @@ const clockSkew = 30 * time.Second
 // out. life runs from iat to exp, since that is what providers limit.
 func (k *Key) JWT(claims map[string]any, life time.Duration) (string, error) {
 	issued := time.Now().Add(-min(clockSkew, life/4))
-	payload := jwt.MapClaims{"iat": issued.Unix(), "nbf": issued.Unix(), "exp": issued.Add(life).Unix(), "jti": rand.Text()}
+	payload := map[string]any{"iat": issued.Unix(), "nbf": issued.Unix(), "exp": issued.Add(life).Unix(), "jti": rand.Text()}
 	for name, value := range claims {
 		if payload[name] = value; value == "" {
 			delete(payload, name)
 		}
 	}
-	token := jwt.NewWithClaims(k.method, payload)
+	header := map[string]any{}
 	if k.ID != "" {
-		token.Header["kid"] = k.ID
+		header["kid"] = k.ID
 	}
 	if cert := k.Certificate; cert != nil {
 		x5t, x5tS256 := sha1.Sum(cert.Certificate[0]), sha256.Sum256(cert.Certificate[0])
-		token.Header["x5t"] = base64.RawURLEncoding.EncodeToString(x5t[:])
-		token.Header["x5t#S256"] = base64.RawURLEncoding.EncodeToString(x5tS256[:])
+		header["x5t"], header["x5t#S256"] = encode(x5t[:]), encode(x5tS256[:])
 	}
+	return k.Sign(header, payload)
+}
+
+// Sign returns a JWT of just these claims. header goes over the usual one.
+func (k *Key) Sign(header, claims map[string]any) (string, error) {
+	token := jwt.NewWithClaims(k.method, jwt.MapClaims(claims))
+	maps.Copy(token.Header, header)
 	signed, err := token.SignedString(k.material)
 	if err != nil {
 		return "", fmt.Errorf("signing with private_key: %w", err)
 	}
 	return signed, nil
+}
+
+// Claims returns the claims of a token that happens to be a JWT, or none. The
+// signature is not checked: the token came from the provider itself.
+func Claims(token string) jwt.MapClaims {
+	claims := jwt.MapClaims{}
+	_, _, _ = jwt.NewParser().ParseUnverified(token, claims) // Whatever decoded is enough.
+	return claims
+}
+
+// Subject returns the sub of a token that happens to be a JWT.
+func Subject(token string) string {
+	subject, _ := Claims(token).GetSubject()
+	return subject
 }

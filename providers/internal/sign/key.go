@@ -1,5 +1,5 @@
 // Package sign holds the ways in which a client proves itself with something
-// that it never sends: a private key, its certificate, or a TOTP secret.
+// that it never sends: a private key and its certificate, or a secret that it signs with.
 //
 // It reads them as operators paste them, signs assertions (RFC 7523), and reads
 // the claims of the JWTs that providers issue. An error from a parser continues a
