@@ -53,19 +53,16 @@ func (g *Group) Active() bool { return g.active.Load() }
 
 // Go runs fn in the background, unless Stop has begun.
 func (g *Group) Go(fn func() error) *Task {
-	task := &Task{done: make(chan struct{})}
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	if g.Running.Err() != nil {
-		task.err = ErrStopping
-		close(task.done)
-		return task
+		return Start(func() error { return ErrStopping })
 	}
-	g.work.Go(func() {
-		defer close(task.done)
-		task.err = Contain(g.log, fn)
+	g.work.Add(1)
+	return Start(func() error {
+		defer g.work.Done()
+		return Contain(g.log, fn)
 	})
-	return task
 }
 
 // Stop refuses new work, waits for the rest and then runs last, all within a bound.

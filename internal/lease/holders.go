@@ -1,6 +1,7 @@
 package lease
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -80,9 +81,7 @@ func (h *holders) push(p *page, deadline int64) {
 }
 
 func (h *holders) noteDeadline(deadline int64) {
-	if h.earliest == 0 || deadline < h.earliest {
-		h.earliest = deadline
-	}
+	h.earliest = min(cmp.Or(h.earliest, deadline), deadline)
 }
 
 func (h *holders) remove(p *page, slot int) {

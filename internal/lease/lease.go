@@ -32,8 +32,9 @@ type Lease struct{ Role, Token, Holder string }
 
 // holder is a lease that is counted, but not yet handed out.
 type holder struct {
-	page *page
-	slot int
+	token *token
+	page  *page
+	slot  int
 	// ttl is the length that was asked for, and latest the end that was counted for.
 	ttl    time.Duration
 	latest time.Time
@@ -41,21 +42,21 @@ type holder struct {
 }
 
 // MarkRead notes that a reader with no lease has had a token.
-func (s *Tokens) MarkRead(id string) error {
-	return s.use(id, func(t *token) { t.read = true })
-}
+func (s *Tokens) MarkRead(id string) error { return s.use(id, func(t *token) { t.read = true }) }
 
 // Hold counts a reader as a holder of a token, and returns its lease and length
 // once storage has it. An exclusive holder is the token's first and only one.
 func (s *Tokens) Hold(ctx context.Context, id string, ttl time.Duration, exclusive bool) (*Lease, time.Duration, error) {
-	t, h, err := s.addHolder(id, ttl, exclusive)
-	if err != nil {
-		return nil, 0, err
+	var h *holder
+	s.with(id, func(t *token) { h = s.addHolder(t, ttl, exclusive) })
+	if h == nil {
+		return nil, 0, ErrGone
 	}
-	err = h.stored.Wait(ctx)
+	err := h.stored.Wait(ctx)
 
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	t := h.token
 	t.waiting--
 	ttl = min(ttl, time.Until(h.latest)).Truncate(time.Second)
 	if err == nil && (t.withdrawn || ttl < lifecycle.MinLease) {
@@ -71,30 +72,19 @@ func (s *Tokens) Hold(ctx context.Context, id string, ttl time.Duration, exclusi
 	return &Lease{Role: s.role, Token: id, Holder: h.page.id + "." + strconv.Itoa(h.slot)}, ttl, nil
 }
 
-// addHolder counts a holder, and begins to store it.
-func (s *Tokens) addHolder(id string, ttl time.Duration, exclusive bool) (*token, *holder, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	t := s.find(id)
-	if t == nil {
-		return nil, nil, ErrGone
-	}
-	defer s.review(t)
+// addHolder takes a reserved holder, or begins to store a new one. It returns nil if the token is not for this reader.
+func (s *Tokens) addHolder(t *token, ttl time.Duration, exclusive bool) (h *holder) {
 	if t.withdrawn || exclusive && t.read {
-		return nil, nil, ErrGone
+		return nil
 	}
 	if exclusive && s.current == t {
 		s.current = nil
 	}
 	t.read = true
 	t.waiting++
-	return t, s.nextHolder(t, ttl), nil
-}
 
-// nextHolder takes a reserved holder, or adds one.
-func (s *Tokens) nextHolder(t *token, ttl time.Duration) (h *holder) {
 	add := func() *holder {
-		h := &holder{ttl: ttl, latest: lifecycle.Sooner(background.Now().Add(ttl+HolderSlack/2), t.ServeUntil)}
+		h := &holder{token: t, ttl: ttl, latest: lifecycle.Sooner(background.Now().Add(ttl+HolderSlack/2), t.ServeUntil)}
 		h.page, h.slot = t.add(h.latest.Add(HolderSlack / 2))
 		h.stored = s.flush(t, h.page)
 		return h
@@ -127,7 +117,9 @@ func (s *Tokens) dropReserved(t *token) {
 // since a mount that is being disabled has no later. It may be repeated. It fails
 // only if storage does: the queue retries a provider's failure.
 func (s *Tokens) Release(ctx context.Context, lease Lease) error {
-	err := s.removeHolder(lease).Wait(ctx)
+	var write *background.Task
+	s.with(lease.Token, func(t *token) { write = s.removeHolder(t, lease) })
+	err := write.Wait(ctx)
 	if revocation := s.mount.Queue.Find(s.role, lease.Token); revocation != nil {
 		return s.mount.Queue.Wait(ctx, revocation)
 	}
@@ -135,14 +127,7 @@ func (s *Tokens) Release(ctx context.Context, lease Lease) error {
 }
 
 // removeHolder ends a holder, and returns the write that stores that, if one is needed.
-func (s *Tokens) removeHolder(lease Lease) *background.Task {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	t := s.find(lease.Token)
-	if t == nil {
-		return nil // The queue has it.
-	}
-	defer s.review(t)
+func (s *Tokens) removeHolder(t *token, lease Lease) *background.Task {
 	id, number, _ := strings.Cut(lease.Holder, ".")
 	p := t.pages[id]
 	if slot, err := strconv.Atoi(number); p != nil && err == nil {

@@ -44,7 +44,8 @@ func (r *role) restart() {
 
 func (r *role) issue(t *store.Token) {
 	r.Add(t)
-	r.Must(r.Tokens.Store(r.Context(), t.ID))
+	_, err := r.Tokens.Store(r.Context(), t.ID)
+	r.Must(err)
 	r.SetCurrent(t.ID)
 	r.Unpin(t.ID)
 }

@@ -150,16 +150,17 @@ func (s *Tokens) Add(record *store.Token) {
 	s.review(t)
 }
 
-// Store writes a token's record. Only then may it be handed out.
-func (s *Tokens) Store(ctx context.Context, id string) error {
+// Store writes a token's record, and reports whether it did: one that has gone needs
+// none. Only then may the token be handed out.
+func (s *Tokens) Store(ctx context.Context, id string) (stored bool, err error) {
 	var write *background.Task
-	err := s.with(id, func(t *token) error {
+	s.with(id, func(t *token) {
 		record := t.Token
 		write = background.Start(func() error { return s.mount.Store.Tokens(s.role).Set(ctx, id, record) })
 		t.storing = write
-		return nil
 	})
-	return errors.Join(err, write.Wait(ctx))
+	err = write.Wait(ctx)
+	return write != nil && err == nil, err
 }
 
 // SetCurrent makes a token the one that readers get; with no ID they get none. The
@@ -178,21 +179,15 @@ func (s *Tokens) SetCurrent(id string) {
 }
 
 // Pin keeps a token from being revoked for want of holders, until Unpin.
-func (s *Tokens) Pin(id string) error {
-	return s.use(id, func(t *token) { t.pins++ })
-}
+func (s *Tokens) Pin(id string) error { return s.use(id, func(t *token) { t.pins++ }) }
 
 // Unpin undoes one Pin or Add.
-func (s *Tokens) Unpin(id string) {
-	_ = s.with(id, func(t *token) error { t.pins--; return nil }) // If it is gone, so is the pin.
-}
+func (s *Tokens) Unpin(id string) { s.with(id, func(t *token) { t.pins-- }) }
 
 // MarkAwaited keeps a token from being revoked for want of holders until
 // lifecycle.KeepUntil. A reader who waits for its successor, such as Vault Agent, is
 // still using it, and has a lease that ends a little sooner than the wait.
-func (s *Tokens) MarkAwaited(id string) {
-	_ = s.use(id, func(t *token) { t.awaited = true }) // If it is gone, there is nothing to keep.
-}
+func (s *Tokens) MarkAwaited(id string) { s.with(id, func(t *token) { t.awaited = !t.withdrawn }) }
 
 // RevokeAll takes the tokens from a config, or with no name all, out of use, leased
 // or not. Those that the provider cannot revoke stay until they expire.
@@ -208,67 +203,56 @@ func (s *Tokens) RevokeAll(config string) (result revoke.Result) {
 		case t.Client != nil, t.Bound:
 			result.Revocations = append(result.Revocations, s.end(t))
 		default:
-			t.withdrawn = true
+			s.withdraw(t)
 			result.Unrevocable = append(result.Unrevocable, t.Token)
 		}
-	}
-	if s.current != nil && s.current.withdrawn {
-		s.current = nil
 	}
 	return result
 }
 
 // Abandon hands the tokens of a role that is gone to the queue.
-func (s *Tokens) Abandon() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, t := range slices.Clone(s.all) {
-		s.end(t)
-	}
-}
+func (s *Tokens) Abandon() { s.each(func(t *token) { s.end(t) }) }
 
 // Stop gives back reserved holders, which a restart would take for leases.
 func (s *Tokens) Stop() {
 	s.timer.Stop()
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, t := range s.all {
-		s.dropReserved(t)
-	}
+	s.each(s.dropReserved)
 }
 
-// with changes a token that is in service, and then reviews it.
-func (s *Tokens) with(id string, change func(*token) error) error {
+// with changes a token, unless it has gone to the queue, and then reviews it.
+func (s *Tokens) with(id string, change func(*token)) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	t := s.find(id)
-	if t == nil {
-		return ErrGone
+	if t := s.find(id); t != nil {
+		change(t)
+		s.review(t)
 	}
-	defer s.review(t)
-	return change(t)
 }
 
 // use is with, for a token that may still be handed out.
 func (s *Tokens) use(id string, change func(*token)) error {
-	return s.with(id, func(t *token) error {
-		if t.withdrawn {
-			return ErrGone
+	err := ErrGone
+	s.with(id, func(t *token) {
+		if !t.withdrawn {
+			change(t)
+			err = nil
 		}
-		change(t)
-		return nil
 	})
+	return err
+}
+
+// each changes every token, and may end any.
+func (s *Tokens) each(change func(*token)) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, t := range slices.Clone(s.all) {
+		change(t)
+	}
 }
 
 // Review ends the tokens whose time has come, and sets the timer for the rest. It
 // follows every change by itself; only a node that could not write before needs it.
-func (s *Tokens) Review() {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, t := range slices.Clone(s.all) {
-		s.review(t)
-	}
-}
+func (s *Tokens) Review() { s.each(s.review) }
 
 // review ends a token whose time has come, or else sets the timer for it.
 func (s *Tokens) review(t *token) {
@@ -307,13 +291,18 @@ func (s *Tokens) review(t *token) {
 	s.timer.WakeBy(s.mount.Group, at, s.Review)
 }
 
-// end hands a token to the queue.
-func (s *Tokens) end(t *token) *revoke.Revocation {
-	t.withdrawn, t.gone = true, true
-	s.all = slices.DeleteFunc(s.all, func(other *token) bool { return other == t })
+func (s *Tokens) withdraw(t *token) {
+	t.withdrawn = true
 	if s.current == t {
 		s.current = nil
 	}
+}
+
+// end hands a token to the queue.
+func (s *Tokens) end(t *token) *revoke.Revocation {
+	s.withdraw(t)
+	t.gone = true
+	s.all = slices.DeleteFunc(s.all, func(other *token) bool { return other == t })
 	if len(s.all) == 0 {
 		s.all = nil
 		s.timer.Stop()

@@ -2,11 +2,9 @@ package role
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"vault-plugin-secrets-oauth/internal/background"
-	"vault-plugin-secrets-oauth/internal/lease"
 	"vault-plugin-secrets-oauth/internal/store"
 	"vault-plugin-secrets-oauth/internal/telemetry"
 )
@@ -142,11 +140,8 @@ func (r Operation) publish(ctx context.Context, token *store.Token) error {
 }
 
 func (r Operation) storeToken(ctx context.Context, token *store.Token) error {
-	err := r.Tokens.Store(ctx, token.ID)
-	if errors.Is(err, lease.ErrGone) {
-		return nil // Its reader finds that out.
-	}
-	if err == nil {
+	stored, err := r.Tokens.Store(ctx, token.ID)
+	if stored {
 		r.registry.telemetry.Send(telemetry.EventRotate, r.Name, token.Config, token.ID)
 	}
 	return err
