@@ -51,21 +51,20 @@ func (b *Broker) borrowSubject(ctx context.Context, g *grant.Grant) (giveBack fu
 		return func() {}, nil
 	}
 	subject := g.Copy.Settings.SubjectRole
-	if err := b.checkSubject(ctx, g.Role.Name, subject, g.Client); err != nil {
+	if _, _, err := b.checkSubject(ctx, g.Role.Name, subject, g.Client); err != nil {
 		return nil, err
 	}
 	g.Subject, giveBack, err = b.borrow(ctx, subject, g.Client, lifecycle.ForExchange)
 	return giveBack, inSubject(subject, err)
 }
 
-// checkSubject reports why a role may not exchange its subject's token.
-func (b *Broker) checkSubject(ctx context.Context, name, subject string, c *client.Client) error {
+// checkSubject returns a role's subject and its client, or why the role may not exchange its token.
+func (b *Broker) checkSubject(ctx context.Context, name, subject string, c *client.Client) (s *lifecycle.Role, from *client.Client, err error) {
 	if err := b.checkChain(ctx, name, subject); err != nil {
-		return err
+		return nil, nil, err
 	}
-	return b.roles.With(ctx, subject, func(r *role.Role) error {
-		s, from, err := r.Resolve(ctx)
-		if err != nil {
+	err = b.roles.With(ctx, subject, func(r *role.Role) (err error) {
+		if s, from, err = r.Resolve(ctx); err != nil {
 			return inSubject(subject, err)
 		}
 		if !lifecycle.Permits(s.Settings.AllowedRoles, name) {
@@ -73,6 +72,7 @@ func (b *Broker) checkSubject(ctx context.Context, name, subject string, c *clie
 		}
 		return inSubject(subject, sameIssuer(from, c))
 	})
+	return s, from, err
 }
 
 // inSubject says which role an error, if there is one, is about.
@@ -101,33 +101,21 @@ func (b *Broker) checkChain(ctx context.Context, name, subject string) error {
 	}
 }
 
-// subjectError is why a role that exchanges tokens could get none from its subject now.
+// subjectError is why a role that exchanges tokens could get none from its subject now. It asks for none.
 func (b *Broker) subjectError(ctx context.Context, s *lifecycle.Role, c *client.Client) *lifecycle.Error {
 	if s.Settings.Grant() != providers.GrantTokenExchange || c == nil {
 		return nil
 	}
-	err := b.checkSubject(ctx, s.Name, s.Settings.SubjectRole, c)
+	subject, from, err := b.checkSubject(ctx, s.Name, s.Settings.SubjectRole, c)
 	if err == nil {
-		err = b.roles.With(ctx, s.Settings.SubjectRole, func(subject *role.Role) error { return b.checkBorrow(ctx, subject) })
+		if d := subject.Read(background.Now(), lifecycle.Request{For: lifecycle.ForExchange}); d.Action == lifecycle.Serve || d.Action == lifecycle.Refuse {
+			err = inSubject(subject.Name, d.Err)
+		} else if further := b.subjectError(ctx, subject, from); further != nil {
+			err = inSubject(subject.Name, further)
+		}
 	}
 	if cause := lifecycle.AsError(err); cause != nil {
 		return &lifecycle.Error{Message: err.Error(), Passing: cause.Passing, RetryAt: cause.RetryAt}
-	}
-	return nil
-}
-
-// checkBorrow reports what borrowing a subject's token would meet, and asks for none.
-func (b *Broker) checkBorrow(ctx context.Context, subject *role.Role) error {
-	s, c, err := subject.Resolve(ctx)
-	if err != nil {
-		return err
-	}
-	d := s.Read(background.Now(), lifecycle.Request{For: lifecycle.ForExchange})
-	if d.Action == lifecycle.Serve || d.Action == lifecycle.Refuse {
-		return inSubject(subject.Name, d.Err)
-	}
-	if err := b.subjectError(ctx, s, c); err != nil {
-		return inSubject(subject.Name, err)
 	}
 	return nil
 }

@@ -197,7 +197,7 @@ func (b *Broker) draftRole(ctx context.Context, r *role.Role, edit Edit[RoleDraf
 		})
 	}
 	if draft.Grant() == providers.GrantTokenExchange {
-		err = b.checkSubject(ctx, r.Name, draft.SubjectRole, c)
+		_, _, err = b.checkSubject(ctx, r.Name, draft.SubjectRole, c)
 	}
 	return change, c, err
 }
