@@ -119,7 +119,7 @@ func TestKillSwitchWaitsForNoGrantAndRevokesWhatThatBrings(t *testing.T) {
 		began := time.Now()
 		report := w.revoke("r")
 		w.check(time.Since(began) <= grantGrace && w.provider.token(held.AccessToken).revokedAt.Equal(began), "it took %s", time.Since(began))
-		w.check(!report.Complete() && report.Revoked == 1 && strings.Contains(report.Reason, "in flight"), "report: %+v", report)
+		w.check(!report.Complete() && report.AccessTokens[revoke.Revoked] == 1 && strings.Contains(report.Reason, "in flight"), "report: %+v", report)
 		w.refused(<-late, "needs_login")
 
 		w.pass(time.Minute)
@@ -135,7 +135,7 @@ func TestFolderCoversItsOwnRolesOnly(t *testing.T) {
 		creds := w.leased("red/a", "red/x/b", "redder/c", "red")
 		summary, err := w.broker().RevokeFolder(context.Background(), "red/")
 		w.must(err)
-		w.check(summary.Complete() && summary.Roles == 2 && summary.Revoked == 2, "summary: %+v", summary)
+		w.check(summary.Complete() && summary.Roles == 2 && summary.AccessTokens[revoke.Revoked] == 2, "summary: %+v", summary)
 		for i, cred := range creds {
 			w.check(w.provider.revoked(cred.AccessToken) == (i < 2), "role %s", cred.Lease.Role)
 		}
@@ -163,7 +163,7 @@ func TestConfigIsRevokedSideBySideWithWhatItsFormerRolesLeft(t *testing.T) {
 		var summary *revoke.Report
 		took := w.took(func() { summary, err = w.broker().RevokeConfig(context.Background(), "c") })
 		w.must(err)
-		w.check(summary.Complete() && summary.Roles == 300 && summary.Revoked == 302 && took == 5*time.Second, "in %s: %+v", took, summary)
+		w.check(summary.Complete() && summary.Roles == 300 && summary.AccessTokens[revoke.Revoked] == 302 && took == 5*time.Second, "in %s: %+v", took, summary)
 		for _, cred := range creds {
 			w.check(w.provider.revoked(cred.AccessToken), "role %s keeps its token", cred.Lease.Role)
 		}
@@ -177,7 +177,7 @@ func TestRetryAfterHoldsBackAConfigsOtherRevocations(t *testing.T) {
 		w.provider.always(time.Second, throttled)
 		summary, err := w.broker().RevokeConfig(context.Background(), "c")
 		w.must(err)
-		w.check(!summary.Complete() && summary.Pending == len(creds) && strings.Contains(summary.Incomplete["r0"], "429"), "summary: %+v", summary.Counts)
+		w.check(!summary.Complete() && summary.AccessTokens[revoke.Pending] == len(creds) && strings.Contains(summary.Incomplete["r0"], "429"), "summary: %+v", summary.AccessTokens)
 		w.provider.always(0, noFault)
 		w.pass(throttleFor - time.Second)
 		w.wantRequests("/revoke", revoke.SideBySide)

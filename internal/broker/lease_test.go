@@ -182,18 +182,18 @@ func TestRevokeReportsOnlyWhatTheProviderConfirmed(t *testing.T) {
 		cred := w.read("r")
 		w.provider.always(0, overloaded)
 		report := kill()
-		w.check(!report.Complete() && report.Pending == 1 && report.Session == revoke.Pending, "report: %+v", report)
+		w.check(!report.Complete() && report.AccessTokens[revoke.Pending] == 1 && report.Session == revoke.Pending, "report: %+v", report)
 
 		w.provider.always(0, noFault)
 		report = kill()
-		w.check(report.Complete() && report.Revoked == 1 && report.Session == revoke.Revoked, "report: %+v", report)
+		w.check(report.Complete() && report.AccessTokens[revoke.Revoked] == 1 && report.Session == revoke.Revoked, "report: %+v", report)
 		w.check(w.provider.revoked(w.provider.token(cred.AccessToken).refresh), "the refresh token lives")
 
 		w.must(w.editConfig(func(c *store.Config) { c.Client.Endpoints.Revoke = "" }, "client_secret"))
 		w.must(w.writeRole("r", func(r *RoleDraft) { r.Login = providers.Login{} }))
 		for range 2 {
 			report = kill()
-			w.check(!report.Complete() && report.NotRevoked == 1 && !report.ValidUntil.IsZero(), "report: %+v", report)
+			w.check(!report.Complete() && report.AccessTokens[revoke.NotRevoked] == 1 && !report.ValidUntil.IsZero(), "report: %+v", report)
 		}
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"vault-plugin-secrets-oauth/internal/revoke"
 	"vault-plugin-secrets-oauth/internal/store"
 )
 
@@ -54,7 +55,7 @@ func TestRevokeAndDisabledStopProofsWhereTheProviderCannotRevoke(t *testing.T) {
 		w.must(w.prove("r", old))
 
 		report := w.revoke("r")
-		w.check(report.Complete() && report.CutOff == 2 && report.Revoked == 0 && len(report.Warnings) == 1, "report: %+v", report)
+		w.check(report.Complete() && report.AccessTokens[revoke.CutOff] == 2 && report.AccessTokens[revoke.Revoked] == 0 && len(report.Warnings) == 1, "report: %+v", report)
 		w.crashAndRestart()
 		w.refused(w.prove("r", old), "been revoked")
 	})

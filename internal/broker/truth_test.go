@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"vault-plugin-secrets-oauth/internal/lifecycle"
+	"vault-plugin-secrets-oauth/internal/revoke"
 	"vault-plugin-secrets-oauth/internal/store"
 	"vault-plugin-secrets-oauth/providers"
 )
@@ -22,7 +23,7 @@ func TestUnconfirmedRevocationShowsItsReasonUntilTheTokenExpires(t *testing.T) {
 		w.release(cred)
 		for range 2 {
 			report, status := w.revoke("r"), w.status("r")
-			w.check(!report.Complete() && report.Pending == 1 && strings.Contains(report.Reason, "try the other door"), "report: %+v", report)
+			w.check(!report.Complete() && report.AccessTokens[revoke.Pending] == 1 && strings.Contains(report.Reason, "try the other door"), "report: %+v", report)
 			w.check(status.PendingRevocations == 1 && strings.Contains(status.RevocationError, "try the other door"), "status: %+v", status)
 			w.check(w.gauge("unconfirmed_revocations", "rejected") == 1, "the gauge misses it")
 			w.pass(25 * time.Minute)
@@ -71,7 +72,7 @@ func TestUnsupportedTokenTypeConcernsOneRoleAndIsNeverCalledComplete(t *testing.
 		w.release(w.read("jwt"))
 		for range 2 {
 			report := w.revoke("jwt")
-			w.check(!report.Complete() && report.NotRevoked == 1, "report: %+v", report)
+			w.check(!report.Complete() && report.AccessTokens[revoke.NotRevoked] == 1, "report: %+v", report)
 			w.crashAndRestart()
 		}
 		w.answer("", 0, "")

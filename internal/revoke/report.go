@@ -63,16 +63,11 @@ func distinct[T comparable](items []T) map[T]bool {
 	return set
 }
 
-// Counts are of access tokens.
-type Counts struct {
-	Revoked, CutOff, Pending, NotRevoked int
-	// ValidUntil is when the last of those not yet revoked expires.
-	ValidUntil time.Time
-}
-
 // Report is what an order did, and no more than the provider confirmed.
 type Report struct {
-	Counts
+	// AccessTokens counts them by outcome. ValidUntil is when the last of those not yet revoked expires.
+	AccessTokens map[Outcome]int
+	ValidUntil   time.Time
 	// Reason is why it is not complete, or empty if it is.
 	Reason   string
 	Warnings []string
@@ -100,14 +95,14 @@ func (r *Report) warn() {
 	if r.revokedJWT {
 		r.Warnings = append(r.Warnings, "the provider accepted the revocation of a JWT, but an API that checks only its signature takes it until it expires")
 	}
-	if r.CutOff > 0 {
+	if r.AccessTokens[CutOff] > 0 {
 		r.Warnings = append(r.Warnings, "the provider does not revoke these DPoP-bound tokens, but they get no more proofs; an API may take a proof already made for some minutes")
 	}
 }
 
 // Report says what has come of the result so far.
 func (r Result) Report() *Report {
-	report := &Report{Session: cmp.Or(r.Session, None), AllSessions: None}
+	report := &Report{AccessTokens: map[Outcome]int{}, Session: cmp.Or(r.Session, None), AllSessions: None}
 	var unconfirmed error
 	for revocation := range distinct(r.Revocations) {
 		t, p := &revocation.Token, revocation.Progress()
@@ -129,8 +124,8 @@ func (r Result) Report() *Report {
 	if unconfirmed != nil {
 		report.FallShort("revocation is pending, and is retried in the background: %v", unconfirmed)
 	}
-	if report.NotRevoked > 0 {
-		report.FallShort("the provider cannot revoke access tokens: %d may stay valid until %s", report.NotRevoked, report.ValidUntil.Format(time.RFC3339))
+	if left := report.AccessTokens[NotRevoked]; left > 0 {
+		report.FallShort("the provider cannot revoke access tokens: %d may stay valid until %s", left, report.ValidUntil.Format(time.RFC3339))
 	}
 	switch report.Session {
 	case NotRevoked:
@@ -142,38 +137,30 @@ func (r Result) Report() *Report {
 }
 
 func (r *Report) count(t *store.Token, outcome Outcome) {
-	switch {
-	case outcome == None:
-	case t.RefreshToken != "":
-		if r.Session == None || r.Session == Revoked {
+	if t.RefreshToken != "" {
+		if outcome != None && (r.Session == None || r.Session == Revoked) {
 			r.Session = outcome
 		}
-	case outcome == Revoked:
-		r.Revoked++
-		r.revokedJWT = r.revokedJWT || !t.Bound && providers.IsJWT(t.AccessToken)
-	case outcome == CutOff:
-		r.CutOff++
-	case outcome == Pending:
-		r.Pending++
-		r.ValidUntil = lifecycle.Later(r.ValidUntil, t.DeadAt)
-	default:
-		r.NotRevoked++
+		return
+	}
+	r.AccessTokens[outcome]++
+	r.revokedJWT = r.revokedJWT || outcome == Revoked && !t.Bound && providers.IsJWT(t.AccessToken)
+	if outcome == Pending || outcome == NotRevoked {
 		r.ValidUntil = lifecycle.Later(r.ValidUntil, t.DeadAt)
 	}
 }
 
 // Summarize adds up the results. unfinished is why they may not be all, if they may not.
 func Summarize(results map[string]Result, unfinished error) *Report {
-	sum, short := &Report{Incomplete: map[string]string{}}, 0
+	sum, short := &Report{AccessTokens: map[Outcome]int{}, Incomplete: map[string]string{}}, 0
 	for _, role := range slices.Sorted(maps.Keys(results)) {
 		r := results[role].Report()
 		if results[role].Covered {
 			sum.Roles++
 		}
-		sum.Revoked += r.Revoked
-		sum.CutOff += r.CutOff
-		sum.Pending += r.Pending
-		sum.NotRevoked += r.NotRevoked
+		for outcome, count := range r.AccessTokens {
+			sum.AccessTokens[outcome] += count
+		}
 		sum.ValidUntil, sum.revokedJWT = lifecycle.Later(sum.ValidUntil, r.ValidUntil), sum.revokedJWT || r.revokedJWT
 		if !r.Complete() {
 			if short++; short <= maxIncomplete {

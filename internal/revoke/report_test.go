@@ -3,6 +3,7 @@ package revoke_test
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"strings"
 	"testing"
 	"time"
@@ -31,7 +32,8 @@ func TestReportCountsEachTokenOnceByWhatItsProviderSaid(t *testing.T) {
 		result.Add(result)
 
 		report := result.Report()
-		m.Check(report.Counts == revoke.Counts{Revoked: 1, Pending: 1, NotRevoked: 2, ValidUntil: unrevocable.DeadAt}, "%+v", report.Counts)
+		want := map[revoke.Outcome]int{revoke.Revoked: 1, revoke.Pending: 1, revoke.NotRevoked: 2, revoke.None: 1}
+		m.Check(maps.Equal(report.AccessTokens, want) && report.ValidUntil.Equal(unrevocable.DeadAt), "%+v", report)
 		m.Check(strings.Contains(report.Reason, "503") && strings.Contains(report.Reason, "2 may stay valid"), "reason: %s", report.Reason)
 	})
 }
@@ -61,7 +63,7 @@ func TestSummaryCountsEveryRoleAndNamesAThousand(t *testing.T) {
 	for i := range 1001 {
 		results[fmt.Sprint(i)] = revoke.Result{Covered: true, Unrevocable: []*store.Token{{}}}
 	}
-	if sum := revoke.Summarize(results, nil); sum.Complete() || sum.NotRevoked != 1001 || len(sum.Incomplete) != 1000 || !strings.HasPrefix(sum.Warnings[0], "1001 ") {
-		t.Errorf("%+v, %d named, %q", sum.Counts, len(sum.Incomplete), sum.Warnings)
+	if sum := revoke.Summarize(results, nil); sum.Complete() || sum.AccessTokens[revoke.NotRevoked] != 1001 || len(sum.Incomplete) != 1000 || !strings.HasPrefix(sum.Warnings[0], "1001 ") {
+		t.Errorf("%+v, %d named, %q", sum.AccessTokens, len(sum.Incomplete), sum.Warnings)
 	}
 }
