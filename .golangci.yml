@@ -51,7 +51,7 @@ linters:
         lifecycle:
           files: ["**/internal/lifecycle/*.go", "!$test"]
           list-mode: strict
-          allow: [cmp, errors, fmt, maps, math$, slices, strings, time, github.com/ryanuber/go-glob, vault-plugin-secrets-oauth/internal/store, vault-plugin-secrets-oauth/providers$]
+          allow: [cmp, errors, fmt, maps, math$, slices, strings, time, github.com/hashicorp/go-secure-stdlib/strutil, vault-plugin-secrets-oauth/internal/store, vault-plugin-secrets-oauth/providers$]
         background:
           files: ["**/internal/background/*.go", "!$test"]
           list-mode: lax

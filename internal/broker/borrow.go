@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hashicorp/go-secure-stdlib/strutil"
+
 	"vault-plugin-secrets-oauth/internal/background"
 	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/grant"
@@ -67,7 +69,7 @@ func (b *Broker) checkSubject(ctx context.Context, name, subject string, c *clie
 		if s, from, err = r.Resolve(ctx); err != nil {
 			return inSubject(subject, err)
 		}
-		if !lifecycle.Permits(s.Settings.AllowedRoles, name) {
+		if !strutil.StrListContainsGlob(s.Settings.AllowedRoles, name) {
 			return inSubject(subject, lifecycle.Refusal("it does not permit this role; add %q to its allowed_roles", name))
 		}
 		return inSubject(subject, sameIssuer(from, c))

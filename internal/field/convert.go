@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/hashicorp/go-secure-stdlib/parseutil"
+	"github.com/hashicorp/go-secure-stdlib/strutil"
 	"github.com/hashicorp/vault/sdk/framework"
 
 	"vault-plugin-secrets-oauth/providers"
@@ -135,26 +135,17 @@ const quotes = `"'`
 // toList splits at commas and spaces, and drops repeats and quotation marks.
 func toList(raw any) ([]string, error) {
 	all, err := texts(raw)
-	list, seen := []string{}, map[string]bool{}
-	for item := range strings.FieldsFuncSeq(strings.Join(all, " "), func(r rune) bool { return r == ',' || unicode.IsSpace(r) }) {
-		if item = strings.Trim(item, quotes); item != "" && !seen[item] {
-			seen[item] = true
-			list = append(list, item)
-		}
+	list := strings.Fields(strings.ReplaceAll(strings.Join(all, " "), ",", " "))
+	for i, item := range list {
+		list[i] = strings.Trim(item, quotes)
 	}
-	return list, err
+	return strutil.RemoveDuplicatesStable(list, false), err
 }
 
 // toLines is for entries that hold spaces. It splits at line breaks, so that a file can give several.
 func toLines(raw any) ([]string, error) {
 	all, err := texts(raw)
-	lines := []string{}
-	for line := range strings.Lines(strings.Join(all, "\n")) {
-		if line = strings.TrimSpace(line); line != "" {
-			lines = append(lines, line)
-		}
-	}
-	return lines, err
+	return strutil.RemoveEmpty(strutil.TrimStrings(strings.Split(strings.Join(all, "\n"), "\n"))), err
 }
 
 // toPairs reads an object, a JSON object in a string, or name=value items. A list,

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ryanuber/go-glob"
+	"github.com/hashicorp/go-secure-stdlib/strutil"
 
 	"vault-plugin-secrets-oauth/internal/store"
 	"vault-plugin-secrets-oauth/providers"
@@ -98,11 +98,6 @@ type Pause struct {
 	Throttled bool
 }
 
-// Permits reports whether a role's name matches one of the globs.
-func Permits(globs []string, role string) bool {
-	return slices.ContainsFunc(globs, func(pattern string) bool { return glob.Glob(pattern, role) })
-}
-
 // CheckConfig reports why the role cannot use its config, if it cannot.
 func (r *Role) CheckConfig() error { return r.Config.Check(r.Settings.Config, r.Name) }
 
@@ -111,7 +106,7 @@ func (c *Config) Check(name, role string) error {
 	switch {
 	case c == nil:
 		return Refusal("config %q does not exist; write config/%[1]s first", name)
-	case !Permits(c.AllowedRoles, role):
+	case !strutil.StrListContainsGlob(c.AllowedRoles, role):
 		return Refusal("config %q does not allow this role; add it to the config's allowed_roles", name)
 	}
 	return nil

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hashicorp/go-secure-stdlib/strutil"
+
 	"vault-plugin-secrets-oauth/internal/store"
 	"vault-plugin-secrets-oauth/providers"
 )
@@ -116,5 +118,5 @@ func say(d Decision) string {
 
 // matches is equality, where each "…" in want stands for any text.
 func matches(got, want string) bool {
-	return Permits([]string{strings.ReplaceAll(want, "…", "*")}, got)
+	return strutil.StrListContainsGlob([]string{strings.ReplaceAll(want, "…", "*")}, got)
 }
