@@ -1,10 +1,13 @@
 package field
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"time"
+	"unicode"
 
 	"vault-plugin-secrets-oauth/providers"
 )
@@ -48,4 +51,67 @@ func (in *Input) warn(warning string) {
 // Invalid is the refusal of a field. The problem completes a sentence that starts with its name.
 func Invalid(name, problem string, args ...any) error {
 	return &providers.FieldError{Field: name, Problem: fmt.Sprintf(problem, args...)}
+}
+
+// Limits on what a field may hold.
+const (
+	MaxTextBytes   = 2 << 10
+	MaxSecretBytes = 32 << 10
+	maxPEMBytes    = 256 << 10
+	maxListItems   = 500
+	maxPairs       = 100
+)
+
+const byteOrderMark = "\ufeff"
+
+func checkSize(size, limit int, unit string) error {
+	if size > limit {
+		return fmt.Errorf("is over the limit of %d %s", limit, unit)
+	}
+	return nil
+}
+
+// Parser puts non-empty text in canonical form. Its errors never quote the text.
+type Parser func(string) (string, error)
+
+// Line reads one line of text, without what a file adds around it.
+func Line(raw string, limit int, keepSpaces bool, parsers ...Parser) (string, error) {
+	text := strings.TrimRight(strings.TrimPrefix(raw, byteOrderMark), "\r\n")
+	if !keepSpaces {
+		text = strings.TrimSpace(text)
+	}
+	err := checkSize(len(text), limit, "bytes")
+	if err == nil && strings.ContainsFunc(text, func(r rune) bool { return unicode.IsControl(r) && r != '\t' }) {
+		err = errors.New("has a line break or control character inside it")
+	}
+	for _, parse := range parsers {
+		if text != "" && err == nil {
+			text, err = parse(text)
+		}
+	}
+	return text, err
+}
+
+// Secret reads a secret. It warns if it trims anything, since nobody can read the value back to check.
+func (in *Input) Secret(name string, parsers ...Parser) (string, error) {
+	raw := in.Text(name)
+	value, err := Line(raw, MaxSecretBytes, name == "password")
+	if err != nil {
+		return "", err
+	} else if value == "" && raw != "" {
+		return "", errors.New(`is blank; to clear it, give ""`)
+	}
+	if value != raw {
+		in.warn(name + " had a line break, white space or byte-order mark around it, which was stripped")
+	}
+	return Line(value, MaxSecretBytes, true, parsers...)
+}
+
+// Join lists words for a message.
+func Join[S ~string](words []S) string {
+	all := make([]string, len(words))
+	for i, word := range words {
+		all[i] = string(word)
+	}
+	return strings.Join(all, ", ")
 }

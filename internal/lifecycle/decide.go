@@ -122,6 +122,28 @@ func (r *Role) replace(now time.Time, req Request, forced bool) Decision {
 	return d
 }
 
+// CheckProof decides whether a token that has so many leases gets a DPoP proof. t is
+// nil if the role has no such token in service.
+func (r *Role) CheckProof(now time.Time, t *store.Token, leases int) error {
+	if err := r.CheckEnabled(); err != nil {
+		return err
+	}
+	readAgain := "; read creds/" + r.Name + " for a token"
+	switch {
+	case !r.Config.DPoP:
+		return Refusal("its config %q does not have dpop=true, so its tokens need no proof", r.Config.Name)
+	case t == nil || r.Revoking || !now.Before(r.ServeUntil(t)):
+		return Refusal("token_id names no token of this role that is in service: it is another role's, has expired or been revoked, or its last lease has ended%s", readAgain)
+	case !t.Bound:
+		return Refusal("token_id names a bearer token, which needs no proof; use the headers that creds/ gave")
+	case t.Binding != r.Config.Binding.Token:
+		return Refusal("token_id names a token from before the config changed%s", readAgain)
+	case t.NeedsLease && leases == 0:
+		return Refusal("token_id names a token that has no live lease%s", readAgain)
+	}
+	return nil
+}
+
 // Caller is who wants a grant. Each may do more than the one before.
 type Caller int
 

@@ -90,6 +90,14 @@ func (r *Role) lastTokenWarning(now time.Time) string {
 		"offline_access, or prompt=consent in authorize_params", r.ServeUntil(t).Format(time.RFC3339))
 }
 
+// bearerWarning is for a provider that ignored the proofs that it was sent.
+func (r *Role) bearerWarning(t *store.Token) string {
+	if t == nil || t.Bound || !r.Config.DPoP {
+		return ""
+	}
+	return "the config has dpop=true, but the provider answered with a bearer token, which works without proofs; turn on DPoP for the client at the provider"
+}
+
 // Gravest picks between a role's own error and its subject's, either of which may be
 // nil. One that only a person can mend comes before one that waiting may.
 func Gravest(own, subject *Error) *Error {
