@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"net/http"
+	"reflect"
 	"slices"
 	"time"
 )
@@ -131,49 +132,31 @@ func (d *Dialect) SetEndsToken(ends *bool) {
 	d.RefreshEndsToken, d.RefreshSparesToken = ends != nil && *ends, ends != nil && !*ends
 }
 
-// over returns d with its gaps filled from base, and then from the standard.
-func (d Dialect) over(base Dialect) Dialect {
-	d.Grants = firstFilled(d.Grants, base.Grants, Grants())
-	d.GrantTypes = merge(base.GrantTypes, d.GrantTypes)
-	d.AuthMethod = cmp.Or(d.AuthMethod, base.AuthMethod, AuthBasic)
-	d.RequestFormat = cmp.Or(d.RequestFormat, base.RequestFormat, FormatForm)
-	d.RequestMethod = cmp.Or(d.RequestMethod, base.RequestMethod, http.MethodPost)
-	d.RefreshFormat = cmp.Or(d.RefreshFormat, base.RefreshFormat)
-	d.QueryFields = slices.Concat(base.QueryFields, d.QueryFields)
-	d.FieldNames = merge(base.FieldNames, d.FieldNames)
-	d.ScopeSeparator = cmp.Or(d.ScopeSeparator, base.ScopeSeparator, " ")
-	d.Headers = merge(base.Headers, d.Headers)
-	d.Params = merge(base.Params, d.Params)
-	d.RequestParams = merge(base.RequestParams, d.RequestParams)
-
-	d.SigningAlgorithm = cmp.Or(d.SigningAlgorithm, base.SigningAlgorithm)
-	d.AssertionLifetime = cmp.Or(d.AssertionLifetime, base.AssertionLifetime, defaultAssertionLifetime)
-	d.AssertionAudience = cmp.Or(d.AssertionAudience, base.AssertionAudience)
-	d.AssertionClaims = merge(base.AssertionClaims, d.AssertionClaims)
-
-	d.PKCE = cmp.Or(d.PKCE, base.PKCE, new(true))
-	d.AuthorizeParams = merge(base.AuthorizeParams, d.AuthorizeParams)
-	d.CallbackFields = firstFilled(d.CallbackFields, base.CallbackFields)
-
-	d.ResponseFormat = cmp.Or(d.ResponseFormat, base.ResponseFormat, ResponseFormats()[0])
-	d.ResponseFields = merge(base.ResponseFields, d.ResponseFields)
-	d.ExpiryFormat = cmp.Or(d.ExpiryFormat, base.ExpiryFormat, ExpirySeconds)
-	d.DefaultExpiresIn = cmp.Or(d.DefaultExpiresIn, base.DefaultExpiresIn)
-	d.RefreshTokenLifetime = cmp.Or(d.RefreshTokenLifetime, base.RefreshTokenLifetime)
-	d.SetEndsToken(cmp.Or(d.EndsToken(), base.EndsToken()))
-	d.Refusals = slices.Concat(d.Refusals, base.Refusals)
-	d.APIHeaders = firstFilled(d.APIHeaders, base.APIHeaders, map[string]string{"Authorization": "Bearer {access_token}"})
-
-	d.RevokeAuthMethod = cmp.Or(d.RevokeAuthMethod, base.RevokeAuthMethod)
-	usual := RevocableBoth
-	if d.RevokeAuthMethod == AuthBearer {
-		usual = RevocableAccessToken // A refresh token is no bearer token.
+// over returns d with its gaps filled from base, and then from the standard. A map takes
+// entries from both, and any other field the first value that is set.
+func (d Dialect) over(base Dialect) (merged Dialect) {
+	standard := Dialect{
+		Grants: Grants(), AuthMethod: AuthBasic, RequestFormat: FormatForm, RequestMethod: http.MethodPost, ScopeSeparator: " ",
+		AssertionLifetime: defaultAssertionLifetime, PKCE: new(true), ResponseFormat: ResponseFormats()[0], ExpiryFormat: ExpirySeconds,
+		Revokes: RevocableBoth, RevokeMethod: http.MethodPost, RevokeFormat: FormatForm, RevokeSparesRefresh: new(false),
 	}
-	d.Revokes = cmp.Or(d.Revokes, base.Revokes, usual)
-	d.RevokeMethod = cmp.Or(d.RevokeMethod, base.RevokeMethod, http.MethodPost)
-	d.RevokeFormat = cmp.Or(d.RevokeFormat, base.RevokeFormat, FormatForm)
-	d.RevokeSparesRefresh = cmp.Or(d.RevokeSparesRefresh, base.RevokeSparesRefresh, new(false))
-	return d
+	if cmp.Or(d.RevokeAuthMethod, base.RevokeAuthMethod) == AuthBearer {
+		standard.Revokes = RevocableAccessToken // A refresh token is no bearer token.
+	}
+	for _, layer := range []Dialect{standard, base, d} {
+		for field, value := range reflect.ValueOf(layer).Fields() {
+			into := reflect.ValueOf(&merged).Elem().FieldByIndex(field.Index)
+			if pairs, isMap := into.Addr().Interface().(*map[string]string); isMap {
+				*pairs = merge(*pairs, value.Interface().(map[string]string))
+			} else if !value.IsZero() && (value.Kind() != reflect.Slice || value.Len() > 0) {
+				into.Set(value)
+			}
+		}
+	}
+	merged.QueryFields, merged.Refusals = slices.Concat(base.QueryFields, d.QueryFields), slices.Concat(d.Refusals, base.Refusals)
+	merged.APIHeaders = firstFilled(d.APIHeaders, base.APIHeaders, map[string]string{"Authorization": "Bearer {access_token}"})
+	merged.SetEndsToken(cmp.Or(d.EndsToken(), base.EndsToken()))
+	return merged
 }
 
 // firstFilled is cmp.Or for the lists and maps that are replaced whole.

@@ -1,6 +1,7 @@
 package providers
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -88,7 +89,7 @@ func (p *Provider) UsesConfigField(name string) bool {
 }
 
 // AuthMethod is the provider's default.
-func (p *Provider) AuthMethod() AuthMethod { return Dialect{}.over(p.defaults.Dialect).AuthMethod }
+func (p *Provider) AuthMethod() AuthMethod { return cmp.Or(p.defaults.Dialect.AuthMethod, AuthBasic) }
 
 // AuthMethods lists the methods that a config for this provider may choose.
 func (p *Provider) AuthMethods() []AuthMethod {
