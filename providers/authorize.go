@@ -97,7 +97,7 @@ func (c *Client) PushAuthorization(ctx context.Context, login Login, state, veri
 	if reference == "" || len(reference) > maxRequestURIBytes || call.secrets.HoldsCredential(reference) {
 		return "", openBy, &Error{Kind: Rejected, Reason: fmt.Sprintf("the reply from %s lacks a usable request_uri", r.Host), Hint: "check par_url"}
 	}
-	life, _ := ExpirySeconds.lifetime(r.Fields.Text("expires_in"), r.SentAt)
+	life, _ := wire.Lifetime(wire.Seconds, r.Fields.Text("expires_in"), r.SentAt)
 	return withQuery(target, map[string]string{"client_id": c.config.ClientID, "request_uri": reference}),
 		r.SentAt.Add(cmp.Or(max(life, 0), assumedPushLifetime)), nil
 }

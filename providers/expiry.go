@@ -3,7 +3,6 @@ package providers
 import (
 	"cmp"
 	"fmt"
-	"strings"
 	"time"
 
 	"vault-plugin-secrets-oauth/providers/internal/wire"
@@ -14,10 +13,10 @@ type ExpiryFormat string
 
 // The expiry formats. The first two are lifetimes, the others points in time.
 const (
-	ExpirySeconds      ExpiryFormat = "seconds"
-	ExpiryMilliseconds ExpiryFormat = "milliseconds"
-	ExpiryEpoch        ExpiryFormat = "epoch"
-	ExpiryRFC3339      ExpiryFormat = "rfc3339"
+	ExpirySeconds      ExpiryFormat = wire.Seconds
+	ExpiryMilliseconds ExpiryFormat = wire.Milliseconds
+	ExpiryEpoch        ExpiryFormat = wire.Epoch
+	ExpiryRFC3339      ExpiryFormat = wire.RFC3339
 )
 
 // ExpiryFormats lists every expiry format.
@@ -37,7 +36,7 @@ func (c *Client) readExpiry(r *wire.Reply, t *Token) *Error {
 		path = "expires_at|" + path
 	}
 	text, now := r.Fields.Text(path), r.ProviderTime()
-	life, ok := d.ExpiryFormat.lifetime(text, now)
+	life, ok := wire.Lifetime(string(d.ExpiryFormat), text, now)
 	if !ok {
 		return &Error{
 			Kind: Rejected, Hint: "check expiry_format and response_fields",
@@ -58,18 +57,7 @@ func (c *Client) readExpiry(r *wire.Reply, t *Token) *Error {
 	life = min(cmp.Or(life, d.DefaultExpiresIn, assumedLifetime), wire.MaxLifetime)
 	t.ExpiresAt = r.SentAt.Add(life)
 
-	refreshLife, _ := d.ExpiryFormat.lifetime(r.Fields.Text(d.path("refresh_expires_in")), now)
+	refreshLife, _ := wire.Lifetime(string(d.ExpiryFormat), r.Fields.Text(d.path("refresh_expires_in")), now)
 	t.RefreshLifetime = cmp.Or(max(refreshLife, 0), d.RefreshTokenLifetime)
 	return nil
-}
-
-// lifetime reads an expiry. Zero means that it does not say, and a negative result is in the past.
-func (f ExpiryFormat) lifetime(text string, now time.Time) (life time.Duration, ok bool) {
-	switch text = strings.TrimSpace(text); {
-	case text == "":
-		return 0, true
-	case f == ExpiryRFC3339:
-		return wire.Until(text, now)
-	}
-	return wire.Lifetime(text, now, f == ExpiryMilliseconds, f == ExpiryEpoch)
 }

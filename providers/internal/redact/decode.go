@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"html"
 	"iter"
+	"net/url"
 	"regexp"
 	"strconv"
 	"strings"
@@ -65,10 +66,8 @@ var escapes = []struct {
 }
 
 func unpercent(sequence string) string {
-	if sequence == "+" {
-		return " "
-	}
-	return string(fromHex(sequence[1:]))
+	plain, _ := url.QueryUnescape(sequence) // The patterns match nothing that it refuses.
+	return plain
 }
 
 // unescape reads a backslash sequence of JSON, or of a language's own strings.

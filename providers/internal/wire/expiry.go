@@ -4,6 +4,7 @@ import (
 	"math"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"vault-plugin-secrets-oauth/providers/internal/sign"
@@ -29,31 +30,29 @@ func (r *Reply) ProviderTime() time.Time {
 	return date.Add(time.Second) // It was rounded down, and lifetimes must err early.
 }
 
-// Until reads a time in RFC 3339 as a lifetime.
-func Until(text string, now time.Time) (life time.Duration, ok bool) {
-	at, err := time.Parse(time.RFC3339, text)
-	if err != nil {
-		return 0, false
-	}
-	return remaining(at.Sub(now).Seconds()), true
-}
+// The formats of an expiry. The first two are lifetimes, the others points in time.
+const Seconds, Milliseconds, Epoch, RFC3339 = "seconds", "milliseconds", "epoch", "rfc3339"
 
-// Lifetime reads a number of seconds or milliseconds, or a Unix time. It is zero
-// for the 0 and -1 that some providers send for "never".
-func Lifetime(text string, now time.Time, milliseconds, unixTime bool) (life time.Duration, ok bool) {
+// Lifetime reads an expiry. A negative result is in the past. Zero means that it does
+// not say, as with the 0 and -1 that some providers send for "never".
+func Lifetime(format, text string, now time.Time) (life time.Duration, ok bool) {
+	text = strings.TrimSpace(text)
+	if at, err := time.Parse(time.RFC3339, text); format == RFC3339 && err == nil {
+		return remaining(at.Sub(now).Seconds()), true
+	}
 	n, err := strconv.ParseFloat(text, 64)
-	if err != nil || math.IsNaN(n) {
-		return 0, false
+	if format == RFC3339 || err != nil || math.IsNaN(n) {
+		return 0, text == ""
 	}
 	const epochInMilliseconds = 1e11 // In seconds, this is the year 5138.
-	if milliseconds || unixTime && n > epochInMilliseconds {
+	if format == Milliseconds || format == Epoch && n > epochInMilliseconds {
 		n /= 1000
 	}
 	if n <= 0 {
 		return 0, true
 	}
 	// No token lives for decades, so a "lifetime" this large is a point in time.
-	if epoch := float64(now.UnixMilli()) / 1000; unixTime || n > epoch {
+	if epoch := float64(now.UnixMilli()) / 1000; format == Epoch || n > epoch {
 		n -= epoch
 	}
 	return remaining(n), true
