@@ -14,7 +14,7 @@ func (c *Client) failure(call *call, r *wire.Reply) *Error {
 	if r.Status/100 == 2 && code == "" {
 		return nil
 	}
-	e := c.quoted(call, r)
+	e := c.quoted(r, call.secrets)
 	e.RetryAfter = wire.RetryAfter(r.Header.Get("Retry-After"))
 	if successor := r.Fields.Text(c.dialect.path("refresh_token")); call.step == stepRefresh && r.Status/100 == 2 &&
 		len(successor) <= maxTokenBytes && !call.secrets.IsCredential(successor) {

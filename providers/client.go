@@ -29,7 +29,7 @@ type Client struct {
 	// prover is nil without dpop.
 	prover *prover
 	// transport is the real one unless another was given.
-	transport, given http.RoundTripper
+	transport http.RoundTripper
 }
 
 // New checks a config and returns its client. It does no I/O. A nil transport
@@ -61,7 +61,7 @@ func connect(cfg Config, via http.RoundTripper) (c *Client, err error) {
 	if !ok {
 		return nil, invalid("provider", "must be one of %s", join(Names()))
 	}
-	c = &Client{provider: p, config: cfg, dialect: cfg.Dialect.over(p.defaults.Dialect), key: &sign.Key{}, transport: via, given: via}
+	c = &Client{provider: p, config: cfg, dialect: cfg.Dialect.over(p.defaults.Dialect), key: &sign.Key{}, transport: via}
 	c.provider.Grants = c.dialect.Grants
 	if cfg.PrivateKey != "" {
 		if c.key, err = sign.ParseKey(cfg.PrivateKey); err != nil {

@@ -12,10 +12,10 @@ import (
 )
 
 // quoted returns an error that says what the provider answered, and has no Kind yet.
-func (c *Client) quoted(call *call, r *wire.Reply) *Error {
+func (c *Client) quoted(r *wire.Reply, sent redact.Secrets) *Error {
 	code, description := r.Complaint(c.dialect.path)
 	// An error reply can hold tokens that were never sent.
-	sealed := call.secrets.WithCredentials(r.Fields.Text(c.dialect.path("refresh_token")), r.Fields.Text(c.dialect.path("access_token")))
+	sealed := sent.WithCredentials(r.Fields.Text(c.dialect.path("refresh_token")), r.Fields.Text(c.dialect.path("access_token")))
 
 	e := &Error{Code: quoteCode(code, sealed), status: r.Status}
 	e.Reason = strings.TrimSpace(fmt.Sprintf("%s answered %d %s", r.Host, r.Status, e.Code))

@@ -12,7 +12,6 @@ import (
 	"time"
 	"unicode"
 
-	"vault-plugin-secrets-oauth/providers/internal/redact"
 	"vault-plugin-secrets-oauth/providers/internal/sign"
 	"vault-plugin-secrets-oauth/providers/internal/transport"
 	"vault-plugin-secrets-oauth/providers/internal/wire"
@@ -151,7 +150,7 @@ func (c *Client) Register(ctx context.Context) (*Client, error) {
 	var registered *Client
 	if cfg.ClientID == "" {
 		err = invalid("client_id", "is missing or unusable")
-	} else if registered, err = New(cfg, c.given); err == nil {
+	} else if registered, err = New(cfg, c.transport); err == nil {
 		return registered, nil
 	}
 	unusable := &Client{provider: c.provider, config: cfg, dialect: c.dialect, transport: c.transport}
@@ -236,8 +235,7 @@ func (c *Client) manage(ctx context.Context, req wire.Request, token string) (*w
 	if r.Status/100 == 2 && !r.IsForeign() {
 		return r, nil
 	}
-	made := redact.Secrets{Credentials: []string{r.Fields.Text("client_secret"), r.Fields.Text("registration_access_token")}}
-	e := c.quoted(&call{secrets: c.config.secrets().With(made)}, r)
+	e := c.quoted(r, c.config.secrets().WithCredentials(r.Fields.Text("client_secret"), r.Fields.Text("registration_access_token")))
 	if e.Kind = Rejected; r.Status >= http.StatusInternalServerError || r.Status == http.StatusTooManyRequests {
 		e.Kind, e.Uncertain = Unavailable, r.Status == http.StatusBadGateway || r.Status == http.StatusGatewayTimeout
 	}

@@ -132,7 +132,7 @@ func (c *Client) sendRevocation(ctx context.Context, call *call) error {
 	case r.IsForeign():
 		return &Error{Kind: Unavailable, Reason: fmt.Sprintf("%s answered %d with %s", r.Host, r.Status, r.DescribeBody())}
 	case !c.confirms(r):
-		e := c.quoted(call, r)
+		e := c.quoted(r, call.secrets)
 		e.Kind, e.Reason = Rejected, e.Reason+", but did not say that the token is revoked"
 		return e
 	}
