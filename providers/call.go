@@ -129,20 +129,17 @@ func (c *Client) authenticate(call *call, clientSecret string, fields map[string
 	if !method.isBasic() || c.dialect.asksFor(call.step, "client_id") {
 		fields["client_id"] = id
 	}
-	if method.isBasic() {
+	switch method {
+	case AuthBasic, AuthBasicRaw:
 		if method == AuthBasic {
 			id, clientSecret = url.QueryEscape(id), url.QueryEscape(clientSecret)
 		}
 		pair := base64.StdEncoding.EncodeToString([]byte(id + ":" + clientSecret))
 		headers.Set("Authorization", "Basic "+pair)
 		call.secrets = call.secrets.WithCredentials(pair)
-		return nil
-	}
-
-	if method == AuthPost {
+	case AuthPost:
 		fields["client_secret"] = clientSecret
-	}
-	if method == AuthPrivateKeyJWT || method == AuthSecretJWT {
+	case AuthPrivateKeyJWT, AuthSecretJWT:
 		assertion, err := c.clientAssertion(call.url, method, clientSecret)
 		if err != nil {
 			return err
