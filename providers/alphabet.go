@@ -24,7 +24,10 @@ const (
 // alphabetExchange adds the second login step and the cookie transport.
 func alphabetExchange(ctx context.Context, c *Client, login Login, call *call) (*wire.Reply, error) {
 	call.typed = map[string]any{"useCookies": c.config.UseCookies}
-	alphabetUseCookie(c, call)
+	if token := call.fields["refresh_token"]; token != "" && c.config.UseCookies {
+		delete(call.fields, "refresh_token")
+		call.headers = map[string]string{"Cookie": alphabetRefreshCookie + "=" + url.QueryEscape(token)}
+	}
 	r, err := c.send(ctx, call)
 	if err == nil && call.step == stepPassword && r.Fields.Text("requiresTwoFactor") == "true" {
 		r, err = alphabetSecondStep(ctx, c, login, call, r.Fields.Text("mfaToken"))
@@ -44,14 +47,6 @@ func alphabetExchange(ctx context.Context, c *Client, login Login, call *call) (
 		}
 	}
 	return r, nil
-}
-
-// alphabetUseCookie moves a call's refresh token into its cookie, if the config asks.
-func alphabetUseCookie(c *Client, call *call) {
-	if token := call.fields["refresh_token"]; token != "" && c.config.UseCookies {
-		delete(call.fields, "refresh_token")
-		call.headers = map[string]string{"Cookie": alphabetRefreshCookie + "=" + url.QueryEscape(token)}
-	}
 }
 
 // alphabetSecondStep turns the login call into the one that answers its challenge.
