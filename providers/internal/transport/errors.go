@@ -60,21 +60,18 @@ func (p *progress) explain(err error) *Error {
 // unreachable describes a failure to connect to peer, which is the provider or the proxy.
 func (p *progress) unreachable(peer string, err error) *Error {
 	e := &Error{Reason: "cannot reach " + peer, Hint: checkProvider}
-	var (
-		dns         *net.DNSError
-		op          *net.OpError
-		certificate *tls.CertificateVerificationError
-	)
+	certificate, untrusted := errors.AsType[*tls.CertificateVerificationError](err)
+	op, _ := errors.AsType[*net.OpError](err)
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
 		e.Reason = p.timedOut(peer)
-	case errors.As(err, &dns):
+	case errors.As(err, new(*net.DNSError)):
 		e.Reason += ": the name does not resolve"
-	case errors.As(err, &certificate):
+	case untrusted:
 		e.Reason, e.Lasting = fmt.Sprintf("cannot trust the certificate of %s: %v", peer, certificate.Err), true
 	case isNotTLS(err):
 		e.Reason, e.Lasting = peer+" does not speak HTTPS", true
-	case errors.As(err, &op):
+	case op != nil:
 		errors.As(op.Err, &op) // A failure to reach a proxy wraps the one that says why.
 		e.Reason += ": " + strings.TrimPrefix(op.Err.Error(), "connect: ")
 	case strings.HasPrefix(err.Error(), "tls: "):

@@ -42,11 +42,6 @@ func progressOf(ctx context.Context) *progress {
 	return &progress{}
 }
 
-func (p *progress) askedFor(certificate *tls.Certificate) {
-	p.presented.Store(certificate)
-	p.asked.Store(true)
-}
-
 // stuckAtProxy reports whether nothing has got past the proxy yet.
 func (p *progress) stuckAtProxy() bool {
 	if p.proxy == nil || p.connected.Load() {

@@ -7,6 +7,7 @@
 package transport
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -31,11 +32,10 @@ func New(roots *x509.CertPool, certificate *tls.Certificate) *http.Transport {
 		RootCAs:    roots,
 		// Left to itself, Go withholds a certificate whose authority the server does not list.
 		GetClientCertificate: func(request *tls.CertificateRequestInfo) (*tls.Certificate, error) {
-			progressOf(request.Context()).askedFor(certificate)
-			if certificate == nil {
-				return &tls.Certificate{}, nil
-			}
-			return certificate, nil
+			p := progressOf(request.Context())
+			p.presented.Store(certificate)
+			p.asked.Store(true)
+			return cmp.Or(certificate, &tls.Certificate{}), nil
 		},
 	}
 	if certificate != nil {
