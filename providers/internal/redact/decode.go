@@ -86,23 +86,16 @@ func unescape(sequence string) string {
 var alphabets = []struct {
 	run         *regexp.Regexp
 	group, bits int
-	decode      func(string) []byte
+	decode      func(string) ([]byte, error)
 }{
 	{regexp.MustCompile(`[\w+/-]{6,}`), 4, 6, fromBase64},
-	{regexp.MustCompile(`[[:xdigit:]]{8,}`), 2, 4, fromHex},
+	{regexp.MustCompile(`[[:xdigit:]]{8,}`), 2, 4, hex.DecodeString},
 }
 
 var standardAlphabet = strings.NewReplacer("-", "+", "_", "/")
 
-// fromBase64 and fromHex give what comes before the end, even if that is mid-character.
-func fromBase64(run string) []byte {
-	plain, _ := base64.RawStdEncoding.DecodeString(standardAlphabet.Replace(run))
-	return plain
-}
-
-func fromHex(run string) []byte {
-	plain, _ := hex.DecodeString(run)
-	return plain
+func fromBase64(run string) ([]byte, error) {
+	return base64.RawStdEncoding.DecodeString(standardAlphabet.Replace(run))
 }
 
 // decoded returns the readings that one more layer of decoding gives.
@@ -117,7 +110,8 @@ func (r reading) decoded() []reading {
 		for _, run := range alphabet.run.FindAllStringIndex(r.text, -1) {
 			// What is encoded may start anywhere in the run.
 			for start := run[0]; start < run[0]+alphabet.group; start++ {
-				next := reading{text: string(alphabet.decode(r.text[start:run[1]])), noisy: true}
+				plain, _ := alphabet.decode(r.text[start:run[1]]) // A run that ends mid-character still gives what comes before.
+				next := reading{text: string(plain), noisy: true}
 				for i := range len(next.text) {
 					first, last := i*8/alphabet.bits, (i*8+7)/alphabet.bits
 					next.from = append(next.from, r.source(span{first, last + 1}.shift(start)))

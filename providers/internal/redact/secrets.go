@@ -12,7 +12,6 @@
 package redact
 
 import (
-	"iter"
 	"regexp"
 	"slices"
 	"strings"
@@ -81,7 +80,7 @@ func (s Secrets) echoes(text string) []span {
 	for r := range readings(text) {
 		folded := fold(r.text)
 		for _, n := range needles {
-			for at := range sharedRuns(folded, n.text, min(len(n.text), shortestPart)) {
+			for _, at := range sharedRuns(folded, n.text, min(len(n.text), shortestPart)) {
 				if (!r.noisy || at.len() >= shortestPart) && n.betrayedBy(folded, at) {
 					found = append(found, r.source(at))
 				}
@@ -152,19 +151,18 @@ func (n needle) betrayedBy(text string, at span) bool {
 	return !ordinaryWord || cutShort.MatchString(text[at.end:])
 }
 
-// sharedRuns yields each longest run of text, of at least shortest bytes, that is also in secret.
-func sharedRuns(text, secret string, shortest int) iter.Seq[span] {
-	return func(yield func(span) bool) {
-		for start, end := 0, 0; start+shortest <= len(text); start++ {
-			previous := end
-			for next := max(end+1, start+shortest); next <= len(text) && strings.Contains(secret, text[start:next]); next++ {
-				end = next
-			}
-			if end > previous && !yield(span{start, end}) {
-				return
-			}
+// sharedRuns returns each longest run of text, of at least shortest bytes, that is also in secret.
+func sharedRuns(text, secret string, shortest int) (runs []span) {
+	for start, end := 0, 0; start+shortest <= len(text); start++ {
+		previous := end
+		for next := max(end+1, start+shortest); next <= len(text) && strings.Contains(secret, text[start:next]); next++ {
+			end = next
+		}
+		if end > previous {
+			runs = append(runs, span{start, end})
 		}
 	}
+	return runs
 }
 
 // fold evens out, byte for byte, what an echo may change: the case of letters,
