@@ -1,7 +1,6 @@
 package sign
 
 import (
-	"crypto"
 	"crypto/ecdsa"
 	"crypto/ed25519"
 	"crypto/rsa"
@@ -26,20 +25,16 @@ var encode = base64.RawURLEncoding.EncodeToString
 
 // JWK returns the public half of a private key.
 func (k *Key) JWK() JWK {
-	signer, ok := k.material.(crypto.Signer)
-	if !ok {
-		return JWK{}
-	}
 	jwk := JWK{ID: k.ID}
-	switch public := signer.Public().(type) {
-	case *rsa.PublicKey:
-		jwk.Type, jwk.Modulus, jwk.Exponent = "RSA", encode(public.N.Bytes()), encode(big.NewInt(int64(public.E)).Bytes())
-	case *ecdsa.PublicKey:
-		point, _ := public.Bytes() // It takes every curve that ParseKey does.
+	switch key := k.material.(type) {
+	case *rsa.PrivateKey:
+		jwk.Type, jwk.Modulus, jwk.Exponent = "RSA", encode(key.N.Bytes()), encode(big.NewInt(int64(key.E)).Bytes())
+	case *ecdsa.PrivateKey:
+		point, _ := key.PublicKey.Bytes() // It takes every curve that ParseKey does.
 		x, y := point[1:len(point)/2+1], point[len(point)/2+1:]
-		jwk.Type, jwk.Curve, jwk.X, jwk.Y = "EC", public.Params().Name, encode(x), encode(y)
-	case ed25519.PublicKey:
-		jwk.Type, jwk.Curve, jwk.X = "OKP", "Ed25519", encode(public)
+		jwk.Type, jwk.Curve, jwk.X, jwk.Y = "EC", key.Params().Name, encode(x), encode(y)
+	case ed25519.PrivateKey:
+		jwk.Type, jwk.Curve, jwk.X = "OKP", "Ed25519", encode(key.Public().(ed25519.PublicKey))
 	}
 	return jwk
 }

@@ -98,11 +98,11 @@ func ParseKey(text string) (*Key, error) {
 
 // ParseCertificate reads the certificate of a key, and the chain that follows it.
 func ParseCertificate(certPEM, keyPEM string) (*tls.Certificate, error) {
-	chain := blocks(certPEM, "CERTIFICATE")
-	if len(chain) == 0 {
+	block := firstBlock(certPEM, "CERTIFICATE")
+	if block == nil {
 		return nil, errors.New("is not a PEM certificate")
 	}
-	leaf, err := x509.ParseCertificate(chain[0].Bytes)
+	leaf, err := x509.ParseCertificate(block.Bytes)
 	if err != nil {
 		return nil, fmt.Errorf("does not parse: %w", err)
 	}

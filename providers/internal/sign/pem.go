@@ -22,21 +22,20 @@ func RepairPEM(text string) []byte {
 	return repaired
 }
 
-// blocks returns those whose type ends in kind.
-func blocks(text, kind string) []*pem.Block {
-	var found []*pem.Block
+// firstBlock returns the first whose type ends in kind, or nil.
+func firstBlock(text, kind string) *pem.Block {
 	for block, rest := pem.Decode(RepairPEM(text)); block != nil; block, rest = pem.Decode(rest) {
 		if strings.HasSuffix(block.Type, kind) {
-			found = append(found, block)
+			return block
 		}
 	}
-	return found
+	return nil
 }
 
 // privateKeyBlock skips what tools put before the key, such as EC PARAMETERS.
 func privateKeyBlock(text string) []byte {
-	if keys := blocks(text, "PRIVATE KEY"); len(keys) > 0 {
-		return pem.EncodeToMemory(keys[0])
+	if key := firstBlock(text, "PRIVATE KEY"); key != nil {
+		return pem.EncodeToMemory(key)
 	}
 	return nil
 }
