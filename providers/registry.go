@@ -73,15 +73,13 @@ func must[T any](value T, err error) T {
 }
 
 func readCatalog(files fs.FS) ([]Provider, error) {
-	names, err := fs.Glob(files, "*.yaml")
-	if err != nil {
-		return nil, err
-	}
-	all := make([]Provider, len(names))
-	for i, name := range names {
-		if all[i], err = readProvider(files, name); err != nil {
+	var all []Provider
+	for _, name := range must(fs.Glob(files, "*.yaml")) {
+		p, err := readProvider(files, name)
+		if err != nil {
 			return nil, fmt.Errorf("providers/catalog/%s: %w", name, err)
 		}
+		all = append(all, p)
 	}
 	slices.SortFunc(all, func(a, b Provider) int { return cmp.Compare(a.Name, b.Name) })
 	return all, nil
