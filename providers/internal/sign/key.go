@@ -52,11 +52,8 @@ func newKey(material any, algorithms ...string) *Key {
 // Secret is a client secret as a key.
 func Secret(secret string) *Key { return newKey([]byte(secret), hmacAlgorithms...) }
 
-// Use chooses the algorithm. An empty one leaves the key's usual one.
+// Use chooses the algorithm. One that does not fit leaves the key's usual one.
 func (k *Key) Use(algorithm string) error {
-	if algorithm == "" {
-		return nil
-	}
 	if !slices.Contains(k.algorithms, algorithm) {
 		return fmt.Errorf("takes only %s", strings.Join(k.algorithms, ", "))
 	}
