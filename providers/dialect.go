@@ -146,8 +146,9 @@ func (d Dialect) over(base Dialect) (merged Dialect) {
 	for _, layer := range []Dialect{standard, base, d} {
 		for field, value := range reflect.ValueOf(layer).Fields() {
 			into := reflect.ValueOf(&merged).Elem().FieldByIndex(field.Index)
-			if pairs, isMap := into.Addr().Interface().(*map[string]string); isMap {
-				*pairs = merge(*pairs, value.Interface().(map[string]string))
+			if pairs, isMap := reflect.TypeAssert[map[string]string](value); isMap {
+				under, _ := reflect.TypeAssert[map[string]string](into)
+				into.Set(reflect.ValueOf(merge(under, pairs)))
 			} else if !value.IsZero() && (value.Kind() != reflect.Slice || value.Len() > 0) {
 				into.Set(value)
 			}

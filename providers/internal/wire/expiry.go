@@ -30,8 +30,13 @@ func (r *Reply) ProviderTime() time.Time {
 	return date.Add(time.Second) // It was rounded down, and lifetimes must err early.
 }
 
-// The formats of an expiry. The first two are lifetimes, the others points in time.
-const Seconds, Milliseconds, Epoch, RFC3339 = "seconds", "milliseconds", "epoch", "rfc3339"
+// The formats of an expiry.
+const (
+	Seconds      = "seconds"
+	Milliseconds = "milliseconds"
+	Epoch        = "epoch"
+	RFC3339      = "rfc3339"
+)
 
 // Lifetime reads an expiry. A negative result is in the past. Zero means that it does
 // not say, as with the 0 and -1 that some providers send for "never".
