@@ -30,7 +30,7 @@ func (r *Reply) content() []byte { return bytes.TrimSpace(bytes.TrimPrefix(r.Bod
 // IsForeign reports whether the body looks like the page of a gateway or a proxy.
 // Providers do use plain text, but to say "OK" or to turn down credentials.
 func (r *Reply) IsForeign() bool {
-	text := bytes.TrimSpace(r.Body)
+	text := r.content()
 	switch {
 	case r.Fields != nil, len(text) == 0, json.Valid(text):
 		return false

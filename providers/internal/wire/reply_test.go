@@ -25,3 +25,12 @@ func TestChallengeParam(t *testing.T) {
 		}
 	}
 }
+
+func TestByteOrderMarkDoesNotMakeJSONAGatewaysPage(t *testing.T) {
+	for body, want := range map[string]bool{`["no access"]`: false, `"no access"`: false, "Forbidden": true, "<h1>Forbidden": true} {
+		r := Reply{Response: &transport.Response{Status: http.StatusForbidden, Body: []byte("\ufeff" + body)}}
+		if got := r.IsForeign(); got != want {
+			t.Errorf("%s is foreign: %t, want %t", body, got, want)
+		}
+	}
+}
