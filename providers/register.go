@@ -236,7 +236,7 @@ func (c *Client) manage(ctx context.Context, req wire.Request, token string) (*w
 		return r, nil
 	}
 	e := c.quoted(r, c.config.secrets().WithCredentials(r.Fields.Text("client_secret"), r.Fields.Text("registration_access_token")))
-	if e.Kind = Rejected; r.Status >= http.StatusInternalServerError || r.Status == http.StatusTooManyRequests {
+	if e.Kind = Rejected; isOutage(r.Status) {
 		e.Kind, e.Uncertain = Unavailable, r.Status == http.StatusBadGateway || r.Status == http.StatusGatewayTimeout
 	}
 	return nil, e
