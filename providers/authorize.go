@@ -82,8 +82,8 @@ func (c *Client) PushAuthorization(ctx context.Context, login Login, state, veri
 	target := c.authorizeEndpoint()
 	// A provider reads only what was pushed, so the endpoint's own query goes too.
 	own := map[string]string{}
-	for name := range target.Query() {
-		own[name] = target.Query().Get(name)
+	for name, values := range target.Query() {
+		own[name] = ListValue(values...)
 	}
 	call := &call{
 		step: stepPush, url: c.endpoints.PAR, format: FormatForm, params: merge(own, c.authorizeParams(login, state, verifier)),
