@@ -34,8 +34,8 @@ type Client struct {
 type Registry struct {
 	store     *store.Store
 	transport http.RoundTripper
-	// locks has a channel for each name that is locked, which unlocking closes.
-	locks sync.Map
+	// Readers wait only for loading, since writing is held across calls to a provider.
+	loading, writing nameLocks
 
 	mu      sync.RWMutex
 	clients map[string]*Client
@@ -68,29 +68,22 @@ func (r *Registry) Clear() {
 }
 
 // Get returns the named config's client, or nil if there is none.
-func (r *Registry) Get(ctx context.Context, name string) (c *Client, err error) {
-	if c = r.Cached(name); c == nil {
-		err = r.locked(ctx, name, func(latest *Client) error { c = latest; return nil })
+func (r *Registry) Get(ctx context.Context, name string) (*Client, error) {
+	if c := r.Cached(name); c != nil {
+		return c, nil
 	}
-	return c, err
+	return r.load(ctx, name)
 }
 
-// locked has the loading, the writes and the deletion of one config take turns. fn may
-// call that config's provider, which holds up no other config and no reader.
+// locked has the writes and the deletion of one config take turns. fn may call that
+// config's provider, which holds up no other config and no reader.
 func (r *Registry) locked(ctx context.Context, name string, fn func(latest *Client) error) error {
-	mine := make(chan struct{})
-	for {
-		held, taken := r.locks.LoadOrStore(name, mine)
-		if !taken {
-			break
-		}
-		select {
-		case <-held.(chan struct{}):
-		case <-ctx.Done():
-			return ctx.Err()
-		}
+	unlock, err := r.writing.lock(ctx, name)
+	if err != nil {
+		return err
 	}
-	defer func() { r.locks.Delete(name); close(mine) }()
+	defer unlock()
+	// Unlike Get, this waits out a load in flight, which could otherwise undo fn's change.
 	latest, err := r.load(ctx, name)
 	if err != nil {
 		return err
@@ -99,6 +92,11 @@ func (r *Registry) locked(ctx context.Context, name string, fn func(latest *Clie
 }
 
 func (r *Registry) load(ctx context.Context, name string) (*Client, error) {
+	unlock, err := r.loading.lock(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
 	if c := r.Cached(name); c != nil {
 		return c, nil
 	}
@@ -144,4 +142,22 @@ func (r *Registry) Issuer(ctx context.Context, t *store.Token) (*providers.Clien
 		return latest.Client, nil
 	}
 	return issuer, nil
+}
+
+// nameLocks has a channel for each name that is locked, which unlocking closes.
+type nameLocks struct{ held sync.Map }
+
+func (l *nameLocks) lock(ctx context.Context, name string) (unlock func(), err error) {
+	mine := make(chan struct{})
+	for {
+		other, taken := l.held.LoadOrStore(name, mine)
+		if !taken {
+			return func() { l.held.Delete(name); close(mine) }, nil
+		}
+		select {
+		case <-other.(chan struct{}):
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
 }

@@ -3,6 +3,7 @@ package client_test
 import (
 	"context"
 	"errors"
+	"net/http"
 	"strings"
 	"sync"
 	"testing"
@@ -11,6 +12,7 @@ import (
 	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/mounttest"
 	"vault-plugin-secrets-oauth/internal/store"
+	"vault-plugin-secrets-oauth/providers"
 )
 
 func write(ctx context.Context, m *mounttest.Mount, name string, change func(*store.Config)) error {
@@ -51,5 +53,24 @@ func TestSlowWriteHoldsUpOnlyTheOtherWritesOfItsConfig(t *testing.T) {
 		m.Must(write(ctx, m, "other", func(other *store.Config) { *other = c.Config }))
 		err = write(ctx, m, "c", func(*store.Config) {})
 		m.Check(errors.Is(err, context.DeadlineExceeded), "a second write ended with %v", err)
+	})
+}
+
+func TestGetDoesNotWaitForAWritesDiscovery(t *testing.T) {
+	mounttest.Run(t, func(m *mounttest.Mount) {
+		m.Always(mounttest.Reply{Status: http.StatusServiceUnavailable, Delay: 10 * time.Second})
+		var writer sync.WaitGroup
+		defer writer.Wait()
+		writer.Go(func() {
+			_ = write(m.Context(), m, "new", func(c *store.Config) {
+				c.Client = providers.Config{Provider: "oauth2", ClientID: "id", ClientSecret: "secret", IssuerURL: "https://p.test"}
+			})
+		})
+		m.Pass(time.Second)
+		m.Check(m.Sent("") == 1, "discovery has not begun")
+		ctx, cancel := context.WithTimeout(m.Context(), time.Second)
+		defer cancel()
+		c, err := m.Clients.Get(ctx, "new")
+		m.Check(c == nil && err == nil, "got %v, %v", c, err)
 	})
 }
