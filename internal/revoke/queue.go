@@ -89,14 +89,16 @@ type Queue struct {
 
 	mu     sync.Mutex
 	byRole map[string]map[string]*Revocation
-	lanes  map[string]*lane
+	// declined has the only roles for which Unsupported, which every read asks, need search.
+	declined map[string]bool
+	lanes    map[string]*lane
 }
 
 // NewQueue returns an empty Queue.
 func NewQueue(s *store.Store, group *background.Group, clients *client.Registry, t *telemetry.Telemetry) *Queue {
 	return &Queue{
 		store: s, group: group, clients: clients, telemetry: t,
-		byRole: map[string]map[string]*Revocation{}, lanes: map[string]*lane{},
+		byRole: map[string]map[string]*Revocation{}, declined: map[string]bool{}, lanes: map[string]*lane{},
 	}
 }
 
@@ -115,6 +117,9 @@ func (q *Queue) Add(item Item) *Revocation {
 		r.progress.Outcome = None
 	} else if item.Token.Client == nil && !item.Token.Bound || item.Token.Unsupported {
 		r.progress.Outcome = NotRevoked
+	}
+	if item.Token.Unsupported {
+		q.declined[item.Role] = true
 	}
 	q.byRole[item.Role][item.Token.ID] = r
 	q.schedule(r, background.Now())
@@ -167,7 +172,10 @@ func (q *Queue) Resume() {
 // Unsupported reports whether the provider has answered that it cannot revoke one
 // of a role's access tokens that is still valid.
 func (q *Queue) Unsupported(role string) bool {
-	return slices.ContainsFunc(q.Of(role), func(r *Revocation) bool {
+	q.mu.Lock()
+	declined := q.declined[role]
+	q.mu.Unlock()
+	return declined && slices.ContainsFunc(q.Of(role), func(r *Revocation) bool {
 		return r.Token.Client != nil && r.Token.RefreshToken == "" && r.Progress().Outcome == NotRevoked
 	})
 }
@@ -271,5 +279,6 @@ func (q *Queue) remove(r *Revocation) {
 	delete(q.byRole[r.Role], r.Token.ID)
 	if len(q.byRole[r.Role]) == 0 {
 		delete(q.byRole, r.Role)
+		delete(q.declined, r.Role)
 	}
 }

@@ -3,6 +3,7 @@ package revoke_test
 import (
 	"errors"
 	"net/http"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -205,5 +206,27 @@ func TestWaitSeesTheTryThatARetryAskedForAsAnotherWasEnding(t *testing.T) {
 		m.Queue.Retry(r)
 		m.Must(m.Queue.Wait(m.Context(), r))
 		m.Check(r.Progress().Outcome == revoke.Revoked, "%+v", r.Progress())
+	})
+}
+
+// Every read asks this, and an outage can leave thousands of one role's tokens in the queue.
+func TestUnsupportedDoesNotSearchPendingRevocations(t *testing.T) {
+	mounttest.Run(t, func(m *mount) {
+		m.Always(outage)
+		for i := range 100 {
+			add(m, m.Token(strconv.Itoa(i)))
+		}
+		m.Pass(0)
+		copies := testing.AllocsPerRun(100, func() { m.Queue.Unsupported("r") })
+		m.Check(copies == 0, "it made %v allocations", copies)
+	})
+}
+
+func TestUnsupportedIsKnownFromAStoredToken(t *testing.T) {
+	mounttest.Run(t, func(m *mount) {
+		token := m.Token("a")
+		token.Revoking, token.Unsupported = true, true
+		add(m, token)
+		m.Check(m.Queue.Unsupported("r") && !m.Queue.Unsupported("other"), "the stored answer was not taken up for just its role")
 	})
 }

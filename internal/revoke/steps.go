@@ -90,6 +90,9 @@ func (q *Queue) revoke(ctx context.Context, r *Revocation) error {
 		r.update(func(p *Progress) { p.successor, p.Marked = cause.Rotated(), false })
 		return cmp.Or(q.Mark(ctx, r), err)
 	case cause.Code == providers.CodeUnsupportedTokenType:
+		q.mu.Lock()
+		q.declined[r.Role] = true
+		q.mu.Unlock()
 		r.setOutcome(NotRevoked)
 		t.Unsupported = true
 		return q.store.Tokens(r.Role).Set(ctx, t.ID, t)
