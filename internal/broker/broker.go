@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
@@ -88,8 +89,9 @@ func (b *Broker) resumeOrders() error {
 func (b *Broker) loadAll() error {
 	ctx := b.group.Running
 	configs, configsErr := b.store.Configs.List(ctx, "")
+	withTokens, tokensErr := b.store.RolesWithTokens(ctx)
 	roles, rolesErr := b.roleNames(ctx, "")
-	failure := errors.Join(configsErr, rolesErr)
+	failure := errors.Join(configsErr, tokensErr, rolesErr)
 	note := func(err error) {
 		if errors.Is(err, store.ErrUnreadable) {
 			b.telemetry.Log.Error("skipped a stored record", "error", err)
@@ -101,7 +103,8 @@ func (b *Broker) loadAll() error {
 		_, err := b.clients.Get(ctx, name)
 		note(err)
 	}
-	for _, name := range roles {
+	// Roles with tokens go first, so that no revocation waits for thousands of idle roles.
+	for _, name := range slices.Concat(withTokens, roles) {
 		note(b.roles.With(ctx, name, func(r *role.Role) error {
 			r.Tokens.Review() // Those that were loaded before Start have no timer.
 			b.schedule(r)

@@ -197,3 +197,24 @@ func TestRevokeReportsOnlyWhatTheProviderConfirmed(t *testing.T) {
 		}
 	})
 }
+
+func TestRestartResumesRevocationsBeforeItLoadsIdleRoles(t *testing.T) {
+	inWorld(t, func(w *world) {
+		for _, idle := range []string{"a", "b", "c"} {
+			w.must(w.writeRole(idle, unverified))
+		}
+		w.must(w.writeRole("z"))
+		w.answer("/revoke", 503, "")
+		w.release(w.read("z"))
+		w.answer("/revoke", 0, "")
+		w.disk.set(func(write bool, key string) (time.Duration, fault) {
+			if !write && key != "roles/" && strings.HasPrefix(key, "roles/") {
+				return time.Second, noFault
+			}
+			return 0, noFault
+		})
+		w.crashAndRestart()
+		w.pass(1500 * time.Millisecond)
+		w.wantRequests("/revoke", 2)
+	})
+}
