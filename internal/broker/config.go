@@ -48,13 +48,19 @@ func (b *Broker) DeleteConfig(ctx context.Context, name string) (warnings []stri
 	if err != nil {
 		return nil, err
 	}
-	if err = b.checkUnused(ctx, name); err == nil {
-		warnings, err = b.clients.Delete(ctx, name)
-	}
-	if err != nil {
-		undo()
+	deleted := false
+	defer func() {
+		if !deleted {
+			undo()
+		}
+	}()
+	if err := b.checkUnused(ctx, name); err != nil {
 		return nil, err
 	}
+	if warnings, err = b.clients.Delete(ctx, name); err != nil {
+		return nil, err
+	}
+	deleted = true
 	b.telemetry.Forget(name)
 	return warnings, nil
 }

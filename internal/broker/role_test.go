@@ -8,6 +8,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/hashicorp/go-hclog"
+
+	"vault-plugin-secrets-oauth/internal/background"
 	"vault-plugin-secrets-oauth/internal/consent"
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 	"vault-plugin-secrets-oauth/internal/store"
@@ -208,5 +211,18 @@ func TestCallbackFieldsStayInExtraAcrossRefreshesAndRestarts(t *testing.T) {
 			w.crashAndRestart()
 			w.must(w.rotate("r"))
 		}
+	})
+}
+
+func TestPanicWhileDeletingAConfigLeavesItUsable(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.pass(0)
+		w.disk.set(func(bool, string) (time.Duration, fault) { panic("storage") })
+		w.refused(background.Contain(hclog.NewNullLogger(), func() error {
+			_, err := w.broker().DeleteConfig(context.Background(), "c")
+			return err
+		}), "internal error")
+		w.disk.set(nil)
+		w.must(w.writeRole("r"))
 	})
 }
