@@ -57,9 +57,12 @@ func (b *Broker) sharedGrant(r *role.Role, replacing *store.Token, forced bool) 
 	})
 }
 
-// ownGrant gets a pinned token for one reader of an exclusive role. It returns none
-// if the role has changed so that the reader should ask again.
-func (b *Broker) ownGrant(ctx context.Context, s *lifecycle.Role) (own *store.Token, err error) {
+// awaitGrant sits through a grant. A reader of an exclusive role gets a pinned token of
+// its own, or none if the role has changed so that it should ask again.
+func (b *Broker) awaitGrant(ctx context.Context, r *role.Role, s *lifecycle.Role, purpose lifecycle.Purpose, forced bool) (own *store.Token, err error) {
+	if !s.Settings.Exclusive || purpose != lifecycle.ForReader {
+		return nil, b.sharedGrant(r, s.Current, forced).Wait(ctx)
+	}
 	mode := role.Alone
 	if s.SideBySide() {
 		mode = role.SideBySide

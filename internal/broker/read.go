@@ -88,12 +88,8 @@ func (b *Broker) serve(ctx context.Context, r *role.Role, req *lifecycle.Request
 			}
 			err = background.SleepUntil(ctx, d.Until)
 		default:
-			if s.Settings.Exclusive && req.For == lifecycle.ForReader {
-				if own, req.GrantErr = b.ownGrant(ctx, s); own != nil {
-					defer r.Tokens.Unpin(own.ID)
-				}
-			} else {
-				req.GrantErr = b.sharedGrant(r, s.Current, d.Forced).Wait(ctx)
+			if own, req.GrantErr = b.awaitGrant(ctx, r, s, req.For, d.Forced); own != nil {
+				defer r.Tokens.Unpin(own.ID)
 			}
 			req.Waited = true
 			err = ctx.Err()
