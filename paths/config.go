@@ -10,7 +10,6 @@ import (
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
 
-	"vault-plugin-secrets-oauth/internal/broker"
 	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/field"
 	"vault-plugin-secrets-oauth/providers"
@@ -31,7 +30,7 @@ func (a *API) writeConfig(ctx context.Context, name string, in *field.Input) (*l
 		return nil, field.Invalid("provider", "%v", err)
 	}
 	draft := &config{}
-	edit := broker.Edit[config]{Given: in.Given(), Apply: func(c *config) error {
+	edit := client.Edit[config]{Given: in.Given(), Apply: func(c *config) error {
 		draft = c
 		if err := configFields(c).Apply(in); err != nil {
 			return err

@@ -9,7 +9,7 @@ import (
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
 
-	"vault-plugin-secrets-oauth/internal/broker"
+	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/field"
 	"vault-plugin-secrets-oauth/providers"
 )
@@ -27,7 +27,7 @@ write changes nothing.`))
 }
 
 func (a *API) writeRole(ctx context.Context, name string, in *field.Input) (*logical.Response, error) {
-	warnings, err := a.broker.WriteRole(ctx, name, broker.Edit[role]{Given: in.Given(), Apply: func(r *role) error {
+	warnings, err := a.broker.WriteRole(ctx, name, client.Edit[role]{Given: in.Given(), Apply: func(r *role) error {
 		if err := roleFields(r).Apply(in); err != nil {
 			return err
 		}

@@ -9,9 +9,6 @@ import (
 	"vault-plugin-secrets-oauth/internal/store"
 )
 
-// Edit is an operator's write.
-type Edit[T any] = client.Edit[T]
-
 // Config returns the named config, or nil.
 func (b *Broker) Config(ctx context.Context, name string) (*client.Client, error) {
 	return b.clients.Get(ctx, name)
@@ -24,7 +21,7 @@ func (b *Broker) ConfigNames(ctx context.Context) ([]string, error) {
 
 // WriteConfig creates or changes a config, and returns warnings. Whatever its last
 // revision held up is tried again.
-func (b *Broker) WriteConfig(ctx context.Context, name string, edit Edit[store.Config], rediscover bool) ([]string, error) {
+func (b *Broker) WriteConfig(ctx context.Context, name string, edit client.Edit[store.Config], rediscover bool) ([]string, error) {
 	warnings, err := b.clients.Write(ctx, name, edit, rediscover)
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 	"vault-plugin-secrets-oauth/internal/revoke"
 	"vault-plugin-secrets-oauth/internal/role"
@@ -147,7 +148,7 @@ func TestFolderCoversItsOwnRolesOnly(t *testing.T) {
 func TestConfigIsRevokedSideBySideWithWhatItsFormerRolesLeft(t *testing.T) {
 	inWorld(t, func(w *world) {
 		creds := w.leased(append(numbered("r", 300), "deleted", "moved")...)
-		_, err := w.broker().WriteConfig(context.Background(), "other", Edit[store.Config]{Apply: func(c *store.Config) error {
+		_, err := w.broker().WriteConfig(context.Background(), "other", client.Edit[store.Config]{Apply: func(c *store.Config) error {
 			c.Client = clientAt(homeHost)
 			return nil
 		}}, false)
@@ -244,7 +245,7 @@ func TestDisablingARoleStopsReadsWhileItsGrantHangs(t *testing.T) {
 		go func() { _ = w.rotate("r") }()
 		w.pass(time.Second)
 		go func() {
-			_, err := w.broker().WriteRole(context.Background(), "r", Edit[RoleDraft]{Given: []string{"disabled"}, Apply: func(r *RoleDraft) error {
+			_, err := w.broker().WriteRole(context.Background(), "r", client.Edit[RoleDraft]{Given: []string{"disabled"}, Apply: func(r *RoleDraft) error {
 				r.Disabled = true
 				return nil
 			}})

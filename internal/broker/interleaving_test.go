@@ -11,6 +11,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/grant"
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 	"vault-plugin-secrets-oauth/internal/revoke"
@@ -105,7 +106,7 @@ func TestHungGrantHoldsUpNoOtherThatRunsBesideIt(t *testing.T) {
 func TestRoleThatChangesConfigStillOwesItsFoldersOrder(t *testing.T) {
 	inWorld(t, func(w *world) {
 		held := w.leased("red/a")[0]
-		_, err := w.broker().WriteConfig(context.Background(), "other", Edit[store.Config]{Apply: func(c *store.Config) error {
+		_, err := w.broker().WriteConfig(context.Background(), "other", client.Edit[store.Config]{Apply: func(c *store.Config) error {
 			c.Client = clientAt(homeHost)
 			return nil
 		}}, false)

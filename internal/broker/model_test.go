@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/lease"
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 	"vault-plugin-secrets-oauth/internal/store"
@@ -290,7 +291,7 @@ func (m *model) compareStateWithARead(name string) {
 // disable tells the oracle only what is sure: a write that fails may have landed.
 func (m *model) disable(name string, disabled bool) error {
 	p, write := m.process.Load(), m.beginSwitch(name)
-	_, err := p.WriteRole(context.Background(), name, Edit[RoleDraft]{Given: []string{"disabled"}, Apply: func(r *RoleDraft) error {
+	_, err := p.WriteRole(context.Background(), name, client.Edit[RoleDraft]{Given: []string{"disabled"}, Apply: func(r *RoleDraft) error {
 		r.Disabled, r.Verify = disabled, false
 		return nil
 	}})

@@ -103,7 +103,7 @@ func (b *Broker) DeleteRole(ctx context.Context, name string) ([]string, error) 
 
 // stopAhead has a write that disables a role take effect at once, though it must
 // queue behind a grant in flight. It returns what to call once the write is over.
-func (b *Broker) stopAhead(ctx context.Context, name string, edit Edit[RoleDraft]) (done func()) {
+func (b *Broker) stopAhead(ctx context.Context, name string, edit client.Edit[RoleDraft]) (done func()) {
 	done = func() {}
 	_ = b.roles.With(ctx, name, func(r *role.Role) error { // The write itself reports any error.
 		record := r.Record()
@@ -125,7 +125,7 @@ func (b *Broker) stopAhead(ctx context.Context, name string, edit Edit[RoleDraft
 }
 
 // WriteRole creates or changes a role, and returns warnings.
-func (b *Broker) WriteRole(ctx context.Context, name string, edit Edit[RoleDraft]) (warnings []string, err error) {
+func (b *Broker) WriteRole(ctx context.Context, name string, edit client.Edit[RoleDraft]) (warnings []string, err error) {
 	defer b.stopAhead(ctx, name, edit)()
 	err = b.operate(ctx, name, role.Alone, func(ctx context.Context, r role.Operation) error {
 		change, c, err := b.draftRole(ctx, r.Role, edit)
@@ -156,7 +156,7 @@ func (b *Broker) WriteRole(ctx context.Context, name string, edit Edit[RoleDraft
 }
 
 // draftRole applies an edit to a copy of the role, and checks the result.
-func (b *Broker) draftRole(ctx context.Context, r *role.Role, edit Edit[RoleDraft]) (change lifecycle.Change, c *client.Client, err error) {
+func (b *Broker) draftRole(ctx context.Context, r *role.Role, edit client.Edit[RoleDraft]) (change lifecycle.Change, c *client.Client, err error) {
 	old, _, missing := r.Snapshot()
 	draft := RoleDraft{Settings: old.Settings}
 	if missing != nil {

@@ -19,6 +19,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
+	"vault-plugin-secrets-oauth/internal/client"
 	"vault-plugin-secrets-oauth/internal/consent"
 	"vault-plugin-secrets-oauth/internal/lifecycle"
 	"vault-plugin-secrets-oauth/internal/revoke"
@@ -165,7 +166,7 @@ func (w *world) wantRequests(path string, want int) {
 }
 
 func (w *world) editConfig(change func(*store.Config), given ...string) error {
-	_, err := w.broker().WriteConfig(context.Background(), "c", Edit[store.Config]{Given: given, Apply: func(c *store.Config) error {
+	_, err := w.broker().WriteConfig(context.Background(), "c", client.Edit[store.Config]{Given: given, Apply: func(c *store.Config) error {
 		change(c)
 		return nil
 	}}, false)
@@ -174,7 +175,7 @@ func (w *world) editConfig(change func(*store.Config), given ...string) error {
 
 // writeRole writes a role on the config "c", whose first scope is its name.
 func (w *world) writeRole(name string, changes ...func(*RoleDraft)) error {
-	_, err := w.broker().WriteRole(context.Background(), name, Edit[RoleDraft]{Apply: func(r *RoleDraft) error {
+	_, err := w.broker().WriteRole(context.Background(), name, client.Edit[RoleDraft]{Apply: func(r *RoleDraft) error {
 		if r.Config == "" {
 			r.Config, r.Login.Scopes = "c", []string{name}
 		}

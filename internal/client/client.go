@@ -121,7 +121,7 @@ func (r *Registry) install(name string, config store.Config, pc *providers.Clien
 		Throttle: throttle.New(name, cmp.Or(config.RateLimit, pc.Provider().RateLimit()), previous.Throttle),
 		Terms: &lifecycle.Config{
 			Name: name, Revision: config.Revision, Disabled: config.Disabled, Binding: pc.Binding(), AllowedRoles: config.AllowedRoles, ExpiresAt: config.ClientExpiresAt,
-			Revocation: pc.Revocation(), RevokeSparesRefresh: pc.RevokeSparesRefresh(), EndsSession: pc.EndsSession(),
+			Revocation: pc.Revocation(), RevokeSparesRefresh: pc.RevokeSparesRefresh(),
 			RefreshEndsToken: pc.RefreshEndsToken(), RefreshSparesToken: pc.RefreshSparesToken(),
 			RefreshLifetime: pc.RefreshLifetime(), TokensEndWithClient: pc.TokensEndWithClient(), DPoP: pc.DPoP(),
 		},

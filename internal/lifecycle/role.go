@@ -82,7 +82,6 @@ type Config struct {
 
 	Revocation          providers.Revocation
 	RevokeSparesRefresh bool
-	EndsSession         bool
 	// With neither of these, it is not known what a refresh does to the token before it.
 	RefreshEndsToken, RefreshSparesToken bool
 	DPoP                                 bool
