@@ -2,7 +2,6 @@ package paths
 
 import (
 	"context"
-	"time"
 
 	"github.com/hashicorp/vault/sdk/framework"
 	"github.com/hashicorp/vault/sdk/logical"
@@ -13,6 +12,10 @@ import (
 )
 
 func credentialFields(c *broker.Credential) field.Table {
+	var ttl, period any
+	if c.Lease == nil {
+		ttl, period = c.TTL, c.Period
+	}
 	return field.Table{
 		field.Shown("access_token", framework.TypeString, "The token.", c.AccessToken).Masked(),
 		field.Shown("token_type", framework.TypeString, "Usually Bearer, or DPoP for a bound token.", c.Type),
@@ -26,16 +29,9 @@ func credentialFields(c *broker.Credential) field.Table {
 			ifSet(c.NeedsProof)),
 		field.Shown("api_base_url", framework.TypeString, "Where the API is; empty if not known.", c.APIBaseURL),
 		field.Shown("extra", framework.TypeKVPairs, "The role's extra_fields, and the config's callback_fields.", c.Extra).Masked(),
-		field.Shown("ttl", framework.TypeInt64, "With generate_lease=false only: seconds until the next token is due.", unlessLeased(c, c.TTL)),
-		field.Shown("rotation_period", framework.TypeInt64, "With generate_lease=false only: seconds from one token to the next.", unlessLeased(c, c.Period)),
+		field.Shown("ttl", framework.TypeInt64, "With generate_lease=false only: seconds until the next token is due.", ttl),
+		field.Shown("rotation_period", framework.TypeInt64, "With generate_lease=false only: seconds from one token to the next.", period),
 	}
-}
-
-func unlessLeased(c *broker.Credential, d time.Duration) any {
-	if c.Lease != nil {
-		return nil
-	}
-	return d
 }
 
 func (a *API) credsPaths() []*framework.Path {
