@@ -33,18 +33,18 @@ func (k *Key) JWT(claims map[string]any, life time.Duration) (string, error) {
 		x5t, x5tS256 := sha1.Sum(cert.Certificate[0]), sha256.Sum256(cert.Certificate[0])
 		header["x5t"], header["x5t#S256"] = encode(x5t[:]), encode(x5tS256[:])
 	}
-	return k.Sign(header, payload)
+	signed, err := k.Sign(header, payload)
+	if err != nil {
+		return "", fmt.Errorf("signing with private_key: %w", err)
+	}
+	return signed, nil
 }
 
 // Sign returns a JWT of just these claims. header goes over the usual one.
 func (k *Key) Sign(header, claims map[string]any) (string, error) {
 	token := jwt.NewWithClaims(k.method, jwt.MapClaims(claims))
 	maps.Copy(token.Header, header)
-	signed, err := token.SignedString(k.material)
-	if err != nil {
-		return "", fmt.Errorf("signing with private_key: %w", err)
-	}
-	return signed, nil
+	return token.SignedString(k.material)
 }
 
 // Claims returns the claims of a token that happens to be a JWT, or none. The
