@@ -89,7 +89,7 @@ type Queue struct {
 
 	mu     sync.Mutex
 	byRole map[string]map[string]*Revocation
-	// declined has the only roles for which Unsupported, which every read asks, need search.
+	// declined has the roles whose provider has said that it cannot revoke. Reads search only those.
 	declined map[string]bool
 	lanes    map[string]*lane
 }
@@ -173,11 +173,15 @@ func (q *Queue) Resume() {
 // of a role's access tokens that is still valid.
 func (q *Queue) Unsupported(role string) bool {
 	q.mu.Lock()
-	declined := q.declined[role]
-	q.mu.Unlock()
-	return declined && slices.ContainsFunc(q.Of(role), func(r *Revocation) bool {
-		return r.Token.Client != nil && r.Token.RefreshToken == "" && r.Progress().Outcome == NotRevoked
-	})
+	defer q.mu.Unlock()
+	if q.declined[role] {
+		for _, r := range q.byRole[role] {
+			if r.Token.Client != nil && r.Token.RefreshToken == "" && r.Progress().Outcome == NotRevoked {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // Retry has the provider asked again now for each, unless it has said to wait.
