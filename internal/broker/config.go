@@ -36,40 +36,33 @@ func (b *Broker) WriteConfig(ctx context.Context, name string, edit client.Edit[
 }
 
 // DeleteConfig removes a config that no role uses, and returns warnings.
-func (b *Broker) DeleteConfig(ctx context.Context, name string) (warnings []string, err error) {
+func (b *Broker) DeleteConfig(ctx context.Context, name string) ([]string, error) {
 	c, err := b.clients.Get(ctx, name)
 	if c == nil {
 		return nil, err
 	}
-	undo, err := c.Reserve()
+	done, err := c.Reserve()
 	if err != nil {
 		return nil, err
 	}
-	deleted := false
-	defer func() {
-		if !deleted {
-			undo()
+	defer done()
+	names, err := b.roleNames(ctx, "")
+	if err != nil {
+		return nil, err
+	}
+	for _, role := range names {
+		record, err := b.record(ctx, role)
+		if err != nil {
+			return nil, err
 		}
-	}()
-	if err := b.checkUnused(ctx, name); err != nil {
+		if record != nil && record.Settings.Config == name {
+			return nil, lifecycle.Refusal("it is still used by role %q; delete its roles, or move them to another config, first", role)
+		}
+	}
+	warnings, err := b.clients.Delete(ctx, name)
+	if err != nil {
 		return nil, err
 	}
-	if warnings, err = b.clients.Delete(ctx, name); err != nil {
-		return nil, err
-	}
-	deleted = true
 	b.telemetry.Forget(name)
 	return warnings, nil
-}
-
-func (b *Broker) checkUnused(ctx context.Context, config string) error {
-	names, err := b.roleNames(ctx, "")
-	for _, role := range names {
-		if record, err := b.record(ctx, role); err != nil {
-			return err
-		} else if record != nil && record.Settings.Config == config {
-			return lifecycle.Refusal("it is still used by role %q; delete its roles, or move them to another config, first", role)
-		}
-	}
-	return err
 }

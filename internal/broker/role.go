@@ -132,7 +132,7 @@ func (b *Broker) WriteRole(ctx context.Context, name string, edit client.Edit[Ro
 		if err != nil {
 			return err
 		}
-		done, err := c.Use()
+		done, err := b.clients.Use(c)
 		if err != nil {
 			return err
 		}

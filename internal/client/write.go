@@ -93,16 +93,19 @@ func writeWarnings(old, c *Client) []string {
 	return slices.Concat(warnings, discoveryWarnings(old, c), registrationWarnings(old, c))
 }
 
-// Use keeps the config from being deleted until done is called.
-func (c *Client) Use() (done func(), err error) {
-	if !c.inUse.TryRLock() {
-		return nil, lifecycle.Passing("the config was changed by another request; try again")
+// Use keeps a config from being deleted until done is called.
+func (r *Registry) Use(c *Client) (done func(), err error) {
+	if c.inUse.TryRLock() {
+		if latest := r.Cached(c.Name); latest != nil && latest.inUse == c.inUse {
+			return c.inUse.RUnlock, nil
+		}
+		c.inUse.RUnlock()
 	}
-	return c.inUse.RUnlock, nil
+	return nil, lifecycle.Passing("the config was changed by another request; try again")
 }
 
-// Reserve keeps roles from being written on the config, for good unless undo is called.
-func (c *Client) Reserve() (undo func(), err error) {
+// Reserve keeps roles from being written on the config until done is called.
+func (c *Client) Reserve() (done func(), err error) {
 	if !c.inUse.TryLock() {
 		return nil, lifecycle.Passing("a role that uses it is being written; try again")
 	}
