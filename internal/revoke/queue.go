@@ -57,14 +57,11 @@ type Progress struct {
 type Revocation struct {
 	Item
 	timer background.Timer
-	// marking orders the writes of the mark, of which only one may land.
-	marking *semaphore.Weighted
+	// trying has tries take turns. marking orders the writes of the mark, of which only one may land.
+	trying, marking *semaphore.Weighted
 
 	mu       sync.Mutex
 	progress Progress
-	// try is the latest. While trying is set, it has yet to set the timer for the next.
-	try    *background.Task
-	trying bool
 }
 
 // Progress returns how far it has come.
@@ -112,7 +109,7 @@ func (q *Queue) Add(item Item) *Revocation {
 	if q.byRole[item.Role] == nil {
 		q.byRole[item.Role] = map[string]*Revocation{}
 	}
-	r := &Revocation{Item: item, marking: semaphore.NewWeighted(1), progress: Progress{Outcome: Pending, Marked: item.Token.Revoking}}
+	r := &Revocation{Item: item, trying: semaphore.NewWeighted(1), marking: semaphore.NewWeighted(1), progress: Progress{Outcome: Pending, Marked: item.Token.Revoking}}
 	if !background.Now().Before(item.Token.DeadAt) {
 		r.progress.Outcome = None
 	} else if item.Token.Client == nil && !item.Token.Bound || item.Token.Unsupported {
@@ -206,14 +203,11 @@ func (q *Queue) Wait(ctx context.Context, revocations ...*Revocation) error {
 	defer cancel()
 	tries := make([]*background.Task, len(revocations))
 	for i, r := range revocations {
-		tries[i] = q.start(r)
+		tries[i] = q.group.Go(func() error { return q.try(r) })
 	}
 	var failure error
 	for i, r := range revocations {
 		err := tries[i].Wait(ctx)
-		if err == nil && r.Progress().Outcome == Pending {
-			err = q.start(r).Wait(ctx) // Retry came as that try was ending.
-		}
 		if p := r.Progress(); p.Outcome == Pending && !p.Marked {
 			failure = fmt.Errorf("the revocation is not stored yet: %w", cmp.Or(err, p.Err))
 		}
@@ -222,40 +216,30 @@ func (q *Queue) Wait(ctx context.Context, revocations ...*Revocation) error {
 }
 
 func (q *Queue) schedule(r *Revocation, at time.Time) {
-	r.timer.WakeBy(q.group, at, func() { q.start(r) })
+	r.timer.WakeBy(q.group, at, func() { _ = q.try(r) }) // Its progress has the error.
 }
 
-// start begins a try if one is due, and returns the latest.
-func (q *Queue) start(r *Revocation) *background.Task {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	switch p := r.progress; {
-	case r.trying:
-	case p.Marked && background.Now().Before(p.RetryAt):
-		q.schedule(r, p.RetryAt)
-	default:
-		used := q.clients.Cached(r.Token.Config)
-		r.trying = true
-		r.try = q.group.Go(func() error {
-			err := background.Contain(q.telemetry.Log, func() error { return q.advance(r) })
-			q.finish(r, used, err)
-			return err
-		})
+// try advances a revocation if that is due, and sets the timer for the next try.
+func (q *Queue) try(r *Revocation) error {
+	if err := r.trying.Acquire(q.group.Draining, 1); err != nil {
+		return err
 	}
-	return r.try
-}
-
-// finish ends a try and sets the timer, since any waking during the try was ignored.
-// used is the revision of the token's config that the try began with.
-func (q *Queue) finish(r *Revocation, used *client.Client, err error) {
-	queued := q.Find(r.Role, r.Token.ID) == r
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.trying = false
-	p, now := &r.progress, background.Now()
-	switch {
-	case !queued:
-	case err != nil:
+	defer r.trying.Release(1)
+	if p := r.Progress(); p.Marked && background.Now().Before(p.RetryAt) {
+		q.schedule(r, p.RetryAt)
+		return nil
+	}
+	used := q.clients.Cached(r.Token.Config)
+	err := background.Contain(q.telemetry.Log, func() error { return q.advance(r) })
+	if q.Find(r.Role, r.Token.ID) != r {
+		return err
+	}
+	if err == nil {
+		q.schedule(r, r.Token.DeadAt) // It cannot be revoked, and until then no report may pass over it.
+		return nil
+	}
+	r.update(func(p *Progress) {
+		now := background.Now()
 		p.Failures++
 		p.Err, p.RetryAt = err, now.Add(throttle.Backoff(err, p.Failures))
 		if used != nil && used != q.clients.Cached(r.Token.Config) && !toldToWait(err) {
@@ -264,11 +248,8 @@ func (q *Queue) finish(r *Revocation, used *client.Client, err error) {
 			p.RetryAt = lifecycle.Sooner(p.RetryAt, r.Token.DeadAt)
 		}
 		q.schedule(r, p.RetryAt)
-	case p.Outcome == NotRevoked:
-		q.schedule(r, r.Token.DeadAt) // Until then, no report may pass over it.
-	default:
-		q.schedule(r, now) // Retry came as the try was ending.
-	}
+	})
+	return err
 }
 
 func toldToWait(err error) bool {
