@@ -35,11 +35,9 @@ func authorizationFields(a consent.Authorization) field.Table {
 func (a *API) authorizePaths() []*framework.Path {
 	return []*framework.Path{{
 		Pattern: "authorize/" + namePattern,
-		Fields: withName(roleNameHelp, map[string]*framework.FieldSchema{
-			"callback_url": {
-				Type: framework.TypeString, DisplayAttrs: &framework.DisplayAttributes{Sensitive: true},
-				Description: "The address that the browser landed on. Giving it completes the authorization, and returns no data.",
-			},
+		Fields: withName(roleNameHelp, field.Table{
+			field.Field{Name: "callback_url", Type: framework.TypeString, Help: "The address that the browser landed on. " +
+				"Giving it completes the authorization, and returns no data."}.Masked(),
 		}),
 		Operations:   operations(operation{logical.UpdateOperation, "authorize", "role", "Start or complete a role's consent.", forRole(a.authorize), authorizationFields(consent.Authorization{})}),
 		HelpSynopsis: "Browser and device consent.",

@@ -20,20 +20,15 @@ import (
 func Unauthenticated() []string { return []string{"callback"} }
 
 func (a *API) callbackPaths() []*framework.Path {
-	query := func(help string, sensitive bool) *framework.FieldSchema {
-		return &framework.FieldSchema{
-			Type: framework.TypeString, Query: true, Description: help, DisplayAttrs: &framework.DisplayAttributes{Sensitive: sensitive},
-		}
-	}
 	return []*framework.Path{{
 		Pattern: "callback",
-		Fields: map[string]*framework.FieldSchema{
-			"state":             query("From authorize_url. It works once.", true),
-			"code":              query("The authorization code.", true),
-			"error":             query("The provider's refusal, in place of a code.", false),
-			"error_description": query("The provider's reason for a refusal, which status/ then shows.", false),
-			"iss":               query("The provider's issuer, checked if the config has one.", false),
-		},
+		Fields: field.Table{
+			field.Field{Name: "state", Type: framework.TypeString, Query: true, Help: "From authorize_url. It works once."}.Masked(),
+			field.Field{Name: "code", Type: framework.TypeString, Query: true, Help: "The authorization code."}.Masked(),
+			{Name: "error", Type: framework.TypeString, Query: true, Help: "The provider's refusal, in place of a code."},
+			{Name: "error_description", Type: framework.TypeString, Query: true, Help: "The provider's reason for a refusal, which status/ then shows."},
+			{Name: "iss", Type: framework.TypeString, Query: true, Help: "The provider's issuer, checked if the config has one."},
+		}.Schema(),
 		// Providers add parameters of their own.
 		TakesArbitraryInput: true,
 		Operations:          operations(operation{logical.ReadOperation, "read", "callback", "Complete a browser's consent.", a.callback, field.Table{}}),

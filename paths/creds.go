@@ -38,15 +38,10 @@ func (a *API) credsPaths() []*framework.Path {
 	returns := credentialFields(&broker.Credential{})
 	return []*framework.Path{{
 		Pattern: "creds/" + namePattern,
-		Fields: withName(roleNameHelp, map[string]*framework.FieldSchema{
-			"min_ttl": {
-				Type: framework.TypeDurationSecond, Query: true,
-				Description: "The least life that the token must have left. More than a fresh one has is refused.",
-			},
-			"rejected": {
-				Type:        framework.TypeString,
-				Description: "In a write only: the token_id of a token that got a 401. It is replaced if it is still the current one.",
-			},
+		Fields: withName(roleNameHelp, field.Table{
+			{Name: "min_ttl", Type: framework.TypeDurationSecond, Query: true, Help: "The least life that the token must have left. " +
+				"More than a fresh one has is refused."},
+			{Name: "rejected", Type: framework.TypeString, Help: "In a write only: the token_id of a token that got a 401. It is replaced if it is still the current one."},
 		}),
 		Operations: operations(
 			operation{logical.ReadOperation, "read", "credentials", "Get an access token.", forRole(a.readCreds), returns},

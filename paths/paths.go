@@ -76,12 +76,9 @@ func operations(all ...operation) map[logical.Operation]framework.OperationHandl
 // namePattern lets any name through, so that a bad one gets an error that says why.
 const namePattern = `(?P<name>.*[^/])`
 
-func withName(help string, fields map[string]*framework.FieldSchema) map[string]*framework.FieldSchema {
-	if fields == nil {
-		fields = map[string]*framework.FieldSchema{}
-	}
-	fields["name"] = &framework.FieldSchema{Type: framework.TypeString, Description: help, Required: true}
-	return fields
+// withName describes a request: the name that namePattern matches, and then its fields.
+func withName(help string, fields field.Table) map[string]*framework.FieldSchema {
+	return append(field.Table{{Name: "name", Type: framework.TypeString, Help: help, Required: true}}, fields...).Schema()
 }
 
 const maxNameLength = 200

@@ -18,16 +18,13 @@ func proofFields(headers map[string]string) field.Table {
 
 func (a *API) proofPaths() []*framework.Path {
 	const summary = "Get the headers for one API call."
-	text := func(help string, required bool) *framework.FieldSchema {
-		return &framework.FieldSchema{Type: framework.TypeString, Description: help, Required: required, Query: true}
-	}
 	return []*framework.Path{{
 		Pattern: "proof/" + namePattern,
-		Fields: withName(roleNameHelp, map[string]*framework.FieldSchema{
-			"token_id": text("The token, as creds/ named it.", true),
-			"method":   text("The call's HTTP method.", true),
-			"url":      text("The call's whole URL. Its query and fragment are not part of the proof.", true),
-			"nonce":    text("The API's latest DPoP-Nonce header, if it has sent one.", false),
+		Fields: withName(roleNameHelp, field.Table{
+			{Name: "token_id", Type: framework.TypeString, Query: true, Required: true, Help: "The token, as creds/ named it."},
+			{Name: "method", Type: framework.TypeString, Query: true, Required: true, Help: "The call's HTTP method."},
+			{Name: "url", Type: framework.TypeString, Query: true, Required: true, Help: "The call's whole URL. Its query and fragment are not part of the proof."},
+			{Name: "nonce", Type: framework.TypeString, Query: true, Help: "The API's latest DPoP-Nonce header, if it has sent one."},
 		}),
 		Operations: operations(
 			operation{logical.ReadOperation, "read", "proof", summary, forRole(a.prove), proofFields(nil)},

@@ -25,7 +25,7 @@ type record struct {
 func (r record) path(pattern, nameHelp, synopsis, description string) *framework.Path {
 	write := "Create a " + r.noun + ", or change the fields given."
 	return &framework.Path{
-		Pattern: pattern + namePattern, Fields: withName(nameHelp, r.fields.Schema()), ExistenceCheck: r.exists,
+		Pattern: pattern + namePattern, Fields: withName(nameHelp, r.fields), ExistenceCheck: r.exists,
 		Operations: operations(
 			operation{logical.CreateOperation, "write", r.noun, write, named(r.noun, r.write), nil},
 			operation{logical.UpdateOperation, "write", r.noun, write, named(r.noun, r.write), nil},

@@ -37,8 +37,8 @@ func reportFields(r *revoke.Report) field.Table {
 func (a *API) revokePaths() []*framework.Path {
 	return []*framework.Path{{
 		Pattern: "revoke/" + namePattern,
-		Fields: withName(roleNameHelp, map[string]*framework.FieldSchema{
-			"all_sessions": {Type: framework.TypeBool, Description: "Also ends the user's sessions that others hold, at AlphaSense and Alphabet."},
+		Fields: withName(roleNameHelp, field.Table{
+			{Name: "all_sessions", Type: framework.TypeBool, Help: "Also ends the user's sessions that others hold, at AlphaSense and Alphabet."},
 		}),
 		Operations:   operations(operation{logical.UpdateOperation, "revoke", "tokens", "Revoke the role's tokens now.", forRole(a.revoke), reportFields(&revoke.Report{})}),
 		HelpSynopsis: "Kill every token of a role at the provider.",

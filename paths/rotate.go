@@ -20,11 +20,9 @@ func rotatedFields(r *store.Token) field.Table {
 func (a *API) rotatePaths() []*framework.Path {
 	return []*framework.Path{{
 		Pattern: "rotate/" + namePattern,
-		Fields: withName(roleNameHelp, map[string]*framework.FieldSchema{
-			"force": {
-				Type:        framework.TypeBool,
-				Description: "Sends a refresh token whose last use has an unknown outcome. If it is spent, the provider may kill tokens in use.",
-			},
+		Fields: withName(roleNameHelp, field.Table{
+			{Name: "force", Type: framework.TypeBool, Help: "Sends a refresh token whose last use has an unknown outcome. " +
+				"If it is spent, the provider may kill tokens in use."},
 		}),
 		Operations:   operations(operation{logical.UpdateOperation, "rotate", "token", "Get a new token now.", forRole(a.rotate), rotatedFields(&store.Token{})}),
 		HelpSynopsis: "Replace a role's current token.",

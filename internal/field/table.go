@@ -17,9 +17,10 @@ import (
 
 // Field is one field of one value.
 type Field struct {
-	Name, Help string
-	Type       framework.FieldType
-	Allowed    []any
+	Name, Help      string
+	Type            framework.FieldType
+	Allowed         []any
+	Query, Required bool
 	// Value is as it was when the table was made. A read leaves out a nil one.
 	Value any
 	// Set is nil for a field that is not kept.
@@ -93,7 +94,7 @@ func (t Table) Only(used func(name string) bool) Table {
 func (t Table) Schema() map[string]*framework.FieldSchema {
 	schema := make(map[string]*framework.FieldSchema, len(t))
 	for _, f := range t {
-		schema[f.Name] = &framework.FieldSchema{Type: f.Type, Description: f.Help, AllowedValues: f.Allowed}
+		schema[f.Name] = &framework.FieldSchema{Type: f.Type, Description: f.Help, AllowedValues: f.Allowed, Query: f.Query, Required: f.Required}
 		if f.masked || f.group != "" {
 			schema[f.Name].DisplayAttrs = &framework.DisplayAttributes{Sensitive: f.masked, Group: f.group}
 		}
