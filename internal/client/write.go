@@ -3,6 +3,7 @@ package client
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
@@ -26,17 +27,38 @@ func (e Edit[T]) NotGiven(sealed []string) string {
 	return strings.Join(slices.DeleteFunc(sealed, func(field string) bool { return slices.Contains(e.Given, field) }), ", ")
 }
 
+var errChanged = lifecycle.Passing("the config was changed by another request; try again")
+
 // Write creates or changes a config, and returns warnings. rediscover reads the
 // issuer's metadata again even though issuer_url is as it was.
-func (r *Registry) Write(ctx context.Context, name string, edit Edit[store.Config], rediscover bool) (warnings []string, err error) {
-	err = r.locked(ctx, name, func(old *Client) error {
-		config, pc, err := r.draft(ctx, old, edit, rediscover)
-		registers := config.Client.AwaitsRegistration()
-		if err == nil && registers {
-			pc, err = r.register(ctx, old, &config, pc)
-		}
+func (r *Registry) Write(ctx context.Context, name string, edit Edit[store.Config], rediscover bool) ([]string, error) {
+	for {
+		old, err := r.Get(ctx, name)
 		if err != nil {
-			return err
+			return nil, err
+		}
+		// Disabling must not wait for discovery, so a draft is made with no lock, and again if it loses a race.
+		config, pc, err := r.draft(ctx, old, edit, rediscover)
+		if err != nil {
+			return nil, err
+		}
+		if warnings, err := r.commit(ctx, name, old, config, pc); !errors.Is(err, errChanged) {
+			return warnings, err
+		}
+	}
+}
+
+// commit registers a draft's client if need be, and puts it in use, if old is still the latest.
+func (r *Registry) commit(ctx context.Context, name string, old *Client, config store.Config, pc *providers.Client) (warnings []string, err error) {
+	err = r.locked(ctx, name, func(latest *Client) (err error) {
+		if latest != old {
+			return errChanged
+		}
+		registers := config.Client.AwaitsRegistration()
+		if registers {
+			if pc, err = r.register(ctx, old, &config, pc); err != nil {
+				return err
+			}
 		}
 		// A caller who hangs up must not leave memory, storage and the provider apart.
 		ctx := context.WithoutCancel(ctx)
@@ -101,7 +123,7 @@ func (r *Registry) Use(c *Client) (done func(), err error) {
 		}
 		c.inUse.RUnlock()
 	}
-	return nil, lifecycle.Passing("the config was changed by another request; try again")
+	return nil, errChanged
 }
 
 // Reserve keeps roles from being written on the config until done is called.

@@ -74,3 +74,22 @@ func TestGetDoesNotWaitForAWritesDiscovery(t *testing.T) {
 		m.Check(c == nil && err == nil, "got %v, %v", c, err)
 	})
 }
+
+func TestDisablingDoesNotWaitForAnotherWritesDiscovery(t *testing.T) {
+	mounttest.Run(t, func(m *mounttest.Mount) {
+		m.Always(mounttest.Reply{Status: http.StatusOK, Body: `{"issuer":"https://p.test","token_endpoint":"https://p.test/token"}`, Delay: 10 * time.Second})
+		var writer sync.WaitGroup
+		writer.Go(func() {
+			err := write(m.Context(), m, "c", func(c *store.Config) { c.Client.IssuerURL = "https://p.test" })
+			m.Check(err == nil, "the slow write ended with %v", err)
+		})
+		m.Pass(time.Second)
+		ctx, cancel := context.WithTimeout(m.Context(), time.Second)
+		defer cancel()
+		err := write(ctx, m, "c", func(c *store.Config) { c.Disabled = true })
+		writer.Wait()
+		m.Must(err)
+		config := m.Clients.Cached("c").Config
+		m.Check(config.Disabled && config.Client.IssuerURL != "", "one of the writes was lost")
+	})
+}
