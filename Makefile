@@ -18,9 +18,10 @@ test: vault
 faults: vault
 	go test -C tests -count=1 -timeout 30m -v ./faults -long
 
-# Needs npm. It installs oidc-provider, and on Linux x64 the Node that runs it.
+# Needs Node 22 with npm, or micromamba to fetch them. It installs oidc-provider.
 oidcprovider: vault
-	cd tests/oidcprovider && npm ci
+	@scripts/node.sh
+	cd tests/oidcprovider && PATH="$(CURDIR)/.tools/node/bin:$$PATH" npm ci
 	go test -C tests -count=1 -tags oidcprovider ./oidcprovider
 
 # Needs chromium on PATH.

@@ -115,7 +115,7 @@ func (s *Server) launch(settings any) {
 	require.DirExists(t, filepath.Join(dir, "node_modules", "oidc-provider"), "`make oidcprovider` installs the server")
 
 	var log bytes.Buffer
-	cmd := exec.Command(findNode(dir), "server.js")
+	cmd := exec.Command(findNode(root), "server.js")
 	cmd.Dir, cmd.Stderr = dir, &log
 	input, err := cmd.StdinPipe()
 	require.NoError(t, err)
@@ -140,13 +140,13 @@ func (s *Server) launch(settings any) {
 	t.Fatal("oidc-provider did not start")
 }
 
-// findNode prefers the Node that the lock file pins for this platform, if there is one.
-func findNode(dir string) string {
-	pinned := filepath.Join(dir, "node_modules", ".bin", "node")
-	if _, err := os.Stat(pinned); err != nil {
+// findNode prefers the Node that scripts/node.sh fetched, if it had to.
+func findNode(root string) string {
+	fetched := filepath.Join(root, ".tools", "node", "bin", "node")
+	if _, err := os.Stat(fetched); err != nil {
 		return "node"
 	}
-	return pinned
+	return fetched
 }
 
 // Close stops the server, but keeps its record. It may be called twice.
