@@ -24,7 +24,7 @@ archive, or copy it into Vault's plugin_directory and then:
 
 // gcPercent trades a little memory for reads. At Go's default of 100, the collector
 // runs a dozen times a second under load. Much more, and 100,000 roles pass 400 MB.
-const gcPercent = 135
+const gcPercent = 125
 
 func main() {
 	// Vault sets this, as go-plugin's handshake, for the plugins that it starts.

@@ -9,7 +9,6 @@ package field
 
 import (
 	"reflect"
-	"slices"
 	"time"
 
 	"github.com/hashicorp/vault/sdk/framework"
@@ -68,8 +67,13 @@ func Group(title string, fields ...Field) Table {
 	return fields
 }
 
-func (t Table) without(drop func(Field) bool) Table {
-	return slices.DeleteFunc(slices.Clone(t), drop)
+func (t Table) without(drop func(Field) bool) (rest Table) {
+	for _, f := range t {
+		if !drop(f) {
+			rest = append(rest, f)
+		}
+	}
+	return rest
 }
 
 // Names lists the fields in order.
